@@ -1,0 +1,1 @@
+"""Files in, checked tables out: formats, encodings, headers, agency layouts and units."""

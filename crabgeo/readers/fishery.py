@@ -1,0 +1,123 @@
+"""Bycatch tables in their internal form. No message here may quote a vessel's identifier."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from crabgeo._notes import note
+from crabgeo.errors import InputError
+from crabgeo.readers import fields, values
+from crabgeo.readers.table import Table
+
+_GEAR_SPELLINGS = {
+    "trawl": "trawl npt ptr trw btr nonpelagictrawl pelagictrawl bottomtrawl",
+    "fixed": "fixed hal pot jig fixedgear hookandline longline",
+    "crab_pot": "crabpot",
+}
+GEARS = tuple(_GEAR_SPELLINGS)
+_GEAR_OF = {word: gear for gear, words in _GEAR_SPELLINGS.items() for word in words.split()}
+_FIRST_MONTH = 7  # the crab year runs from 1 July
+
+
+def _gear(text: str) -> str:
+    if gear := _GEAR_OF.get(re.sub(r"[\W_]", "", text.lower())):
+        return gear
+    raise ValueError("is not a known gear. Use NPT, PTR, HAL, POT, JIG, trawl, fixed or crab_pot")
+
+
+def _stat_area(text: str) -> float:
+    digits = re.fullmatch(r"(\d{3})[,. ]?(\d{3})(?:[.,]0+)?", text)
+    if not digits or not values.is_stat_area(code := int(digits[1] + digits[2])):
+        raise ValueError("is not an ADF&G stat area such as 695700. Correct it, or leave it empty")
+    return code
+
+
+def _years(table: Table) -> tuple[np.ndarray, np.ndarray]:
+    """Read crab years, and calendar years where the table tells them."""
+    if "crab_year" in table:
+        return fields.crab_years(table), fields.years(table, optional=True)
+    if "date" not in table:
+        raise InputError(
+            f"{table.name}: 'year' could be the calendar year or the crab year. Add a date, or "
+            "give --column crab_year=year."
+        )
+    crab_year = fields.from_dates(table, lambda day: day.year - (day.month < _FIRST_MONTH))
+    return fields.required(table, "date", crab_year), fields.from_dates(table, lambda d: d.year)
+
+
+def _vessels(table: Table, pooled: np.ndarray) -> dict[str, object]:
+    """Read who fished. A row that needs no masking counts infinitely many vessels."""
+    vessel = pd.Series(table.identifiers("vessel")).str.upper()
+    least = table.numbers("vessels")
+    if "vessel" not in table:
+        # The agency pools small areas into rows with neither an area nor a count.
+        least = np.where(np.isnan(least) & (pooled | ("vessels" not in table)), np.inf, least)
+    return {"vessel": vessel.array, "vessels": np.nan_to_num(least, posinf=np.inf)}
+
+
+def read_bycatch(table: Table) -> pd.DataFrame:
+    """Read estimates of bycatch. A row that its source withheld has no weight."""
+    crab_year, calendar_year = _years(table)
+    weight = table.numbers("bycatch_t")
+    fields.required(table, "bycatch_t", np.where(table.flags("withheld"), 0, weight))
+    stat_area = table.parse("stat_area", _stat_area)
+    longitude, latitude = fields.positions(table)
+    if not ("vessel" in table or "vessels" in table):
+        note(f"{table.name} does not count vessels, so the rule of three cannot be checked.")
+    columns = {
+        "crab_year": crab_year.astype(int),
+        "calendar_year": calendar_year,
+        "gear": fields.required(table, "gear", table.parse("gear", _gear, "str")),
+        "target": table.text("target"),
+        "group": table.parse("group", fields.group_name, "str"),
+        "stat_area": stat_area,
+        "nmfs_area": table.numbers("nmfs_area"),
+        "longitude": longitude,
+        "latitude": latitude,
+        **_vessels(table, np.isnan(stat_area) & np.isnan(longitude)),
+        "number": table.numbers("number"),
+        "bycatch_t": weight,
+    }
+    return pd.DataFrame(columns, table.rows)
+
+
+def read_target_totals(table: Table) -> pd.DataFrame:
+    """Read a published summary by target, which has its mortality but no gear."""
+    columns = {
+        "crab_year": fields.crab_years(table).astype(int),
+        "target": table.text("target"),
+        **{name: table.numbers(name) for name in ("number", "bycatch_t", "mortality_t")},
+        "withheld": table.flags("withheld"),
+    }
+    return pd.DataFrame(columns, table.rows)
+
+
+def read_pot_lengths(table: Table) -> pd.DataFrame:
+    """Read the crab that observers measured: a row for each, or length frequencies."""
+    sex = fields.required(table, "sex", fields.sexes(table))
+    table.refuse(~np.isin(sex, (fields.MALE, fields.FEMALE)), "sex", "is neither male nor female")
+    number = table.numbers("number") if "number" in table else np.ones(len(sex))
+    columns = {
+        "crab_year": fields.crab_years(table).astype(int),
+        "target": fields.required(table, "target", table.text("target")),
+        "sex": sex,
+        "length_mm": fields.required(table, "length_mm", fields.lengths(table)),
+        "number": fields.required(table, "number", number),
+    }
+    return pd.DataFrame(columns, table.rows)
+
+
+def read_pot_effort(table: Table) -> pd.DataFrame:
+    """Read each crab fishery's observed pots and pot lifts."""
+    observed, lifts = table.numbers("observed_pots"), table.numbers("pot_lifts")
+    table.refuse(~(observed > 0), "observed_pots", "gives no rate to expand. Remove the row")
+    table.refuse(~(lifts >= observed), "pot_lifts", "is fewer than the pots observed. Correct it")
+    columns = {
+        "crab_year": fields.crab_years(table).astype(int),
+        "target": fields.required(table, "target", table.text("target")),
+        "observed_pots": observed,
+        "pot_lifts": lifts,
+        **_vessels(table, np.zeros(len(lifts), bool)),
+    }
+    return pd.DataFrame(columns, table.rows)

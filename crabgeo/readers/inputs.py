@@ -1,0 +1,241 @@
+"""From whatever the user gives, files or folders or frames, to tables of known kinds."""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import pandas as pd
+
+from crabgeo import _limits
+from crabgeo._notes import SIMULATED, count, note, noted, some
+from crabgeo.errors import InputError, unknown
+from crabgeo.readers import fields, files, fishery, layouts, series, survey
+from crabgeo.readers.layouts import header_key
+from crabgeo.readers.sheet import Sheet
+from crabgeo.readers.table import Table
+
+_READERS: dict[str, Callable[[Table], pd.DataFrame]] = {
+    "hauls": survey.read_hauls,
+    "specimens": survey.read_specimens,
+    "catch per haul": survey.read_catches,
+    "station densities": survey.read_densities,
+    "strata": survey.read_strata,
+    "biomass series": series.read_series,
+    "removals": series.read_removals,
+    "recruit series": series.read_recruits,
+    "bycatch": fishery.read_bycatch,
+    "bycatch by target": fishery.read_target_totals,
+    "pot lengths": fishery.read_pot_lengths,
+    "pot effort": fishery.read_pot_effort,
+}
+SURVEY_KINDS = ("hauls", "specimens", "catch per haul", "station densities", "strata")
+BYCATCH_KINDS = ("bycatch", "pot lengths", "pot effort")
+
+
+class Source(NamedTuple):
+    """A checked table in its internal form, indexed by its row numbers in the file."""
+
+    name: str
+    kind: str
+    rows: pd.DataFrame
+
+
+@dataclass(frozen=True, repr=False)
+class Inputs:
+    """Tables that were read and checked, to pass on as ``data``. Only ``notes`` is public."""
+
+    sources: list[Source] = field(default_factory=list)
+    hashes: dict[Path, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"Inputs({', '.join(f'{s.name}: {s.kind}' for s in self.sources)})"
+
+    @property
+    def simulated(self) -> bool:
+        """Whether any of the tables is marked as simulated."""
+        return SIMULATED in self.notes
+
+    def of(self, *kinds: str) -> list[Source]:
+        """Give the tables of some kinds."""
+        return [source for source in self.sources if source.kind in kinds]
+
+    def note_unused(self, *used: str) -> None:
+        """Account for the tables that are not of the kinds that a calculation uses."""
+        for source in self.sources:
+            if source.kind not in used:
+                note(f"{source.name} ({source.kind}) plays no part in this result.")
+
+
+TableLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Data: TypeAlias = Inputs | TableLike | Sequence[TableLike]
+
+
+@noted
+def read_inputs(*sources: TableLike, columns: Mapping[str, str] | None = None) -> Inputs:
+    """Read files, folders and data frames, and recognise each table by its columns.
+
+    Every function that takes ``data`` calls this for you. Call it yourself to read once and use
+    often, or to give ``columns``, which maps crabgeo's column names to your own.
+
+    Examples
+    --------
+    >>> mine = pd.DataFrame({"year": [2020], "mmb": [310.0], "cv": [0.4]})
+    >>> read_inputs(mine, columns={"biomass_t": "mmb"})
+    Inputs(table 1: biomass series)
+    """
+    renames = _renames(columns)
+    inputs, headers = Inputs(), set[str]()
+    for sheets, named in _sheets(sources, {*layouts.KNOWN_KEYS, *renames}, inputs.hashes):
+        headers.update(header_key(title) for sheet in sheets for title in sheet.cells.columns)
+        for table in _worth_reading([Table(sheet, renames) for sheet in sheets], named):
+            inputs.sources.extend(_read(table))
+    _check_renames(columns, headers)
+    if sources and not inputs.sources:
+        raise InputError(f"{some(map(str, sources))} holds no table that crabgeo knows.")
+    return inputs
+
+
+def as_inputs(data: Data | None) -> Inputs:
+    """Read ``data`` unless that is done, and repeat its notes."""
+    if isinstance(data, Inputs):
+        note(*data.notes)
+        return data
+    return read_inputs(
+        *(data if isinstance(data, list | tuple) else [] if data is None else [data])
+    )
+
+
+def read_positions(
+    source: TableLike, columns: Mapping[str, str] | None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Give a table as it stands, and its rows' longitude, latitude, year and depth."""
+    renames = _renames(columns)
+    if isinstance(source, pd.DataFrame):
+        sheets = [files.frame_sheet(source, "The table")]
+    else:
+        path, known = Path(source), {*layouts.KNOWN_KEYS, *renames}
+        sheets = files.read_sheets(files.read_bytes(path), path.name, known, every_column=True)
+    _check_renames(columns, {header_key(title) for sheet in sheets for title in sheet.cells})
+    tables = [Table(sheet, renames) for sheet in sheets]
+    located = [table for table in tables if "longitude" in table and "latitude" in table]
+    if not located:
+        raise InputError(
+            f"{some(table.name for table in tables) or source} has no longitude and latitude. "
+            "Name yours with --column longitude=THEIRS --column latitude=THEIRS."
+        )
+    table = max(located, key=lambda table: len(table.rows))
+    if len(tables) > 1:
+        note(f"Took {table.name}, the longest table of positions, and left the others aside.")
+    longitude, latitude = fields.positions(table)
+    rows = {"longitude": longitude, "latitude": latitude, "depth_m": fields.depths(table)}
+    dated = "year" in table or "date" in table
+    rows["year"] = fields.years(table, optional=True) if dated else table.numbers("year")
+    given = source if isinstance(source, pd.DataFrame) else table.sheet.cells.reset_index(drop=True)
+    return given, pd.DataFrame(rows, copy=False)
+
+
+def _renames(columns: Mapping[str, str] | None) -> dict[str, str]:
+    for ours in columns or ():
+        if header_key(ours) not in layouts.KNOWN_KEYS:
+            raise unknown("column", ours, layouts.SPELLINGS)
+    return {header_key(theirs): header_key(ours) for ours, theirs in (columns or {}).items()}
+
+
+def _check_renames(columns: Mapping[str, str] | None, headers: set[str]) -> None:
+    for ours, theirs in (columns or {}).items():
+        if header_key(theirs) not in headers:
+            raise InputError(f"No table has a column '{theirs}' to take for {ours}.")
+
+
+def _sheets(
+    sources: Sequence[TableLike], known: set[str], hashes: dict[Path, str]
+) -> Iterator[tuple[list[Sheet], bool]]:
+    """Give each file's sheets, and whether it was named itself rather than by its folder."""
+    for number, source in enumerate(sources, 1):
+        if isinstance(source, pd.DataFrame):
+            if any(source is earlier for earlier in sources[: number - 1]):
+                note(f"Table {number} repeats an earlier one, and was not counted twice.")
+            else:
+                yield [files.frame_sheet(source, f"table {number}")], True
+            continue
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(
+                f"Data are files, folders or data frames, not {type(source).__name__}."
+            )
+        for path in _files(Path(source)):
+            data = files.read_bytes(path)
+            digest = hashlib.sha256(data).hexdigest()
+            repeated = digest in hashes.values()
+            clash = any(other.name == path.name for other in hashes)
+            hashes[path] = digest
+            if repeated:
+                note(f"{path.name} repeats a file already read, and was not counted twice.")
+                continue
+            sheets = files.read_sheets(data, str(path) if clash else path.name, known)
+            del data
+            yield sheets, path == Path(source)
+
+
+def _files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    shown = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")))
+    tables = [file for file in shown if file.is_file() and file.suffix.lower() in files.SUFFIXES]
+    if others := [file.name for file in shown if file not in tables]:
+        note(f"Not read from {path.name or path}, as they are not tables: {some(others)}.")
+    return tables
+
+
+def _worth_reading(tables: list[Table], named: bool) -> list[Table]:
+    """Of one file's tables, keep those that are known, and of survey tables the most detailed."""
+    kinds = {table: layouts.kinds_of(table.columns) for table in tables}
+    present = {kind for found in kinds.values() for kind in found}
+    if not present:
+        if not tables:
+            return []
+        complaint = _not_recognised(max(tables, key=lambda table: len(table.columns)))
+        if named:
+            raise InputError(complaint)
+        note(f"Left aside: {complaint}")
+        return []
+    if "hauls" in present and present & {"specimens", "catch per haul"}:
+        outdone = {"station densities", "biomass series"}
+    else:
+        outdone = {"biomass series", "strata"} if "station densities" in present else set()
+    kept = [table for table, found in kinds.items() if set(found) - outdone]
+    if others := [table.name for table in tables if table not in kept]:
+        labels = some((name.split(" [")[-1].removesuffix("]") for name in others), 12)
+        file = others[0].split(" [")[0]
+        note(f"{file}: left aside, as less detailed or not of a known kind: {labels}.")
+    return kept
+
+
+def _not_recognised(table: Table) -> str:
+    kind = layouts.nearest_kind(table.columns)
+    headers = [*table.sheet.cells.columns, *table.sheet.other_headers]
+    remedy = "Rename your columns, or map them with --column OURS=THEIRS."
+    for title in headers:
+        if example := layouts.WITHOUT_UNIT.get(header_key(title)):
+            remedy = f"'{title}' has no unit: say which, as in --column {example}={title}."
+    return (
+        f"{table.name} is not a table that crabgeo knows. It is nearest to {kind}, but lacks "
+        f"{'; '.join(layouts.lacking(kind, table.columns))}. {remedy}"
+    )
+
+
+def _read(table: Table) -> list[Source]:
+    kinds = layouts.kinds_of(table.columns)
+    if not len(table.rows):
+        raise InputError(f"{table.name} has a header but no rows.")
+    sources = [Source(table.name, kind, _READERS[kind](table)) for kind in kinds]
+    for column in {"year", "crab_year"} & set(sources[0].rows):
+        years = sources[0].rows[column]
+        _limits.YEARS.check(years.max() - years.min(), table.name)
+    note(f"{table.name}: {' and '.join(kinds)}, {count(len(table.rows), 'row')}.")
+    if "simulated" in table and table.flags("simulated").any():
+        note(SIMULATED)
+    return sources

@@ -1,0 +1,66 @@
+"""A sheet: the cells of one table as they stand in a file, below its header."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from crabgeo._notes import count, note
+from crabgeo.readers.layouts import header_key
+
+HEADER_WITHIN_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Cells under their headers, indexed by row number as a spreadsheet shows it."""
+
+    name: str
+    cells: pd.DataFrame
+    delimiter: str | None = None
+    other_headers: Sequence[str] = ()  # of the columns that were not worth reading
+
+
+def header_row(rows: Sequence[Sequence[object]], known: Collection[str]) -> tuple[int, int, int]:
+    """Find the header among title rows: give its known names, its filled cells and its index."""
+    scores = [
+        (
+            len({header_key(cell) for cell in row if cell is not None} & set(known)),
+            sum(cell is not None and bool(str(cell).strip()) for cell in row),
+        )
+        for row in rows[:HEADER_WITHIN_ROWS]
+    ]
+    # The first of equals wins, and a row of data cannot beat the header by being wider.
+    most = max((names for names, _ in scores), default=0)
+    if most < 2:
+        best = max(range(len(scores)), key=lambda index: scores[index][1], default=0)
+    else:
+        best = [names for names, _ in scores].index(most)
+    return (*scores[best], best) if scores else (0, 0, 0)
+
+
+def without_blank_rows(cells: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Drop empty rows, and lines of prose under the table."""
+    bare = np.arange(len(cells))  # the rows with nothing beyond their first cell
+    for place in range(1, cells.shape[1]):
+        if len(bare):
+            bare = bare[_blank(cells.iloc[:, place], bare)]
+    if not len(bare) or not cells.shape[1]:
+        return cells
+    empty = _blank(cells.iloc[:, 0], bare)
+    at_end = bare - np.arange(len(bare)) == len(cells) - len(bare)
+    prose = cells.iloc[bare, 0].astype("str").str.contains(r"^#|[A-Za-z]{2}.*\s", na=False)
+    footer = at_end & ~empty & prose.to_numpy() & (cells.shape[1] > 1)
+    if footer.any():
+        note(f"{name}: {count(footer.sum(), 'line')} of text under the table left out.")
+    keep = np.ones(len(cells), bool)
+    keep[bare[empty | footer]] = False
+    return cells[keep]
+
+
+def _blank(column: pd.Series, rows: np.ndarray) -> np.ndarray:
+    some = column if len(rows) == len(column) else column.iloc[rows]
+    if some.dtype != "str":
+        return np.asarray(some.isna())
+    return np.asarray(some.isna() | (some == "") | some.str.isspace())
