@@ -1,0 +1,101 @@
+"""Families of boundaries: one side moved, or the whole outline buffered."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from crabgeo import _limits
+from crabgeo._arrays import Floats
+from crabgeo._units import KM_PER_NMI
+from crabgeo.errors import InputError, unknown
+from crabgeo.geo.boundaries import Boundary, BoundaryLike, load_boundary
+from crabgeo.geo.projection import GEOD, polygonal, project, unproject
+
+_BEARINGS = {"north": 0, "east": 90, "south": 180, "west": 270}
+_FARTHEST_NMI = 500
+
+
+def sweep_boundary(
+    boundary: BoundaryLike, edge: str, distances_nmi: Sequence[float]
+) -> list[Boundary]:
+    """Move a boundary outward by each distance, or inward where it is negative.
+
+    ``edge`` is ``"buffer"`` for the whole outline, or ``"north"``, ``"east"``, ``"south"`` or
+    ``"west"`` for every stretch of it that faces that way.
+
+    Examples
+    --------
+    >>> [boundary.name for boundary in sweep_boundary("pihcz", "east", [-10, 10])]
+    ['east -10 nmi', 'east +10 nmi']
+    """
+    if edge != "buffer" and edge not in _BEARINGS:
+        raise unknown("edge", edge, [*_BEARINGS, "buffer"])
+    _limits.SCENARIOS.check(len(distances_nmi), "The sweep")
+    if not all(abs(distance) <= _FARTHEST_NMI for distance in distances_nmi):
+        raise InputError(f"A sweep may move a boundary by {_FARTHEST_NMI} nmi at most.")
+    base = load_boundary(boundary)
+    if base.is_approximate:
+        raise InputError(
+            f"{base.name} has no exact outline to move. Start the sweep from a polygon, "
+            "such as pribilof-district."
+        )
+    shape = base.geometry
+    move = _buffer(shape) if edge == "buffer" else _edge_mover(shape, _BEARINGS[edge])
+    return [
+        Boundary(
+            f"{edge} {nmi:+g} nmi",
+            polygonal(move(nmi * KM_PER_NMI * 1000)) if nmi else shape,
+            offset_nmi=float(nmi),
+        )
+        for nmi in distances_nmi
+    ]
+
+
+def _buffer(shape: Geometry) -> Callable[[float], Geometry]:
+    centre = shape.centroid
+    crs = f"+proj=aeqd +lon_0={centre.x} +lat_0={centre.y} +ellps=GRS80"
+    flat = project(shape, crs).simplify(10)
+    return lambda metres: unproject(flat.buffer(metres).segmentize(20_000), crs)
+
+
+def _edge_mover(shape: Geometry, bearing: float) -> Callable[[float], Geometry]:
+    stretches = _stretches_facing(shape, bearing)
+
+    def move(metres: float) -> Geometry:
+        swept = [
+            shapely.Polygon(np.vstack([line, _shifted(line, bearing, metres)[::-1]]))
+            for line in stretches
+        ]
+        if metres > 0:
+            return shapely.union_all([shape, *swept])
+        return shape.difference(shapely.union_all(swept))
+
+    return move
+
+
+def _stretches_facing(shape: Geometry, bearing: float) -> list[Floats]:
+    """Cut out the runs of the outline whose outward side faces a bearing."""
+    east, north = round(np.sin(np.radians(bearing))), round(np.cos(np.radians(bearing)))
+    stretches = []
+    for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape))):
+        points = shapely.get_coordinates(shapely.segmentize(ring, 0.2))
+        step = np.diff(points, axis=0)
+        facing = step[:, 1] * east - step[:, 0] * north > 1e-9  # the outside is on the right
+        ends = np.flatnonzero(np.diff(np.r_[False, facing, False])).reshape(-1, 2)
+        stretches += [points[first : last + 1] for first, last in ends]
+    return stretches
+
+
+def _shifted(line: Floats, bearing: float, metres: float) -> Floats:
+    """Move points along their parallels or meridians."""
+    longitude, latitude = line.T
+    same = np.ones(len(line))
+    if bearing % 180 == 0:
+        _, moved, _ = GEOD.fwd(longitude, latitude, bearing * same, metres * same)
+        return np.column_stack([longitude, moved])
+    angle = np.radians(latitude)
+    radius = GEOD.a * np.cos(angle) / np.sqrt(1 - GEOD.es * np.sin(angle) ** 2)
+    degrees = np.degrees(metres / radius) * (1 if bearing == 90 else -1)
+    return np.column_stack([longitude + degrees, latitude])
