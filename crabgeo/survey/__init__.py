@@ -1,0 +1,1 @@
+"""From tows to totals: stations, densities, strata, area-swept expansion and distribution."""

@@ -1,0 +1,107 @@
+"""Specimens: which haul each is from, what it weighs and which groups it is in."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from crabgeo._arrays import Bools, Floats
+from crabgeo._notes import count, note
+from crabgeo.errors import InputError
+from crabgeo.readers.fields import FEMALE, MALE
+from crabgeo.readers.inputs import Source
+from crabgeo.stocks import Stock, groups_of
+from crabgeo.survey.hauls import link, of_species
+
+_FACTS = ["sex", "length_mm", "shell_condition", "clutch_size", "weight_g", "sampling_factor"]
+
+
+def crab_of(sources: list[Source], hauls: pd.DataFrame, stock: Stock) -> tuple[pd.DataFrame, Bools]:
+    """Give the stock's crab, each with its ``haul``, and mark the hauls that the tables mention."""
+    mentioned = np.zeros(len(hauls), bool)
+    tables: list[pd.DataFrame] = []
+    for source, own in zip(sources, of_species(sources, stock), strict=True):
+        haul = link(source, hauls)
+        mentioned[haul[haul >= 0]] = True
+        is_crab = own & (source.rows.sampling_factor.to_numpy() > 0)
+        if strays := np.count_nonzero(is_crab & (haul < 0)):
+            note(f"{source.name}: {strays:,} crab from hauls that do not count left out.")
+        rows = source.rows[_FACTS].assign(haul=haul)[is_crab & (haul >= 0)]
+        for earlier in tables:
+            rows = _not_in(earlier, rows, source.name)
+        tables.append(rows)
+    crab = pd.concat(tables, ignore_index=True)
+    return crab.assign(weight_g=weights_g(crab, stock)), mentioned
+
+
+def _not_in(earlier: pd.DataFrame, rows: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Drop the crab of each haul and sex that an earlier table has given already."""
+    keys, known = (table.haul * 5 + table.sex for table in (rows, earlier))
+    again = keys.isin(known)
+    if not again.any():
+        return rows
+    totals = rows.sampling_factor[again].groupby(keys).sum()
+    differ = ~np.isclose(totals, earlier.sampling_factor.groupby(known).sum()[totals.index])
+    if differ.any():
+        raise InputError(
+            f"{name}, row {keys.index[keys == totals.index[differ][0]][0]}: another table has "
+            "other crab of this sex for the same haul. Keep one of the two."
+        )
+    note(f"{name}: {again.sum():,} crab are also in another table, and were counted once.")
+    return rows[~again]
+
+
+def weights_g(crab: pd.DataFrame, stock: Stock) -> Floats:
+    """Give the file's calculated weight, else the regression's. The unsexed weigh as males."""
+    weight = np.array(crab.weight_g, dtype=float)
+    unknown = np.flatnonzero(~(weight > 0))
+    rules = stock.weights
+    lines = [rules.male, rules.female, rules.egg_bearing or rules.female]
+    female = crab.sex.to_numpy()[unknown] == FEMALE
+    line = female * (1 + (crab.clutch_size.to_numpy()[unknown] >= 2))
+    a, b = np.array([(each.a, each.b) for each in lines]).T
+    weight[unknown] = a[line] * crab.length_mm.to_numpy()[unknown] ** b[line]
+    return weight
+
+
+def memberships(crab: pd.DataFrame, stock: Stock) -> Iterator[tuple[str, Bools, bool]]:
+    """Give each group's name, its crab, and whether it needs them to have been measured."""
+    sex, length, shell, clutch = (crab[fact].to_numpy() for fact in _FACTS[:4])
+    of_sex = {"male": sex == MALE, "female": sex == FEMALE, None: np.ones(len(sex), bool)}
+    line = stock.sizes.mature_mm
+    of_maturity = {
+        True: (of_sex["male"] & (length >= line)) | (of_sex["female"] & (clutch >= 1)),
+        False: (of_sex["male"] & (length < line)) | (of_sex["female"] & (clutch < 1)),
+    }
+    members: dict[str, Bools] = {}
+    for name, group in groups_of(stock).items():
+        inside = of_sex[group.sex].copy()
+        if group.from_mm is not None:
+            inside &= length >= group.from_mm
+        if group.below_mm is not None:
+            inside &= length < group.below_mm
+        if group.shell is not None:
+            inside &= np.isin(shell, group.shell)
+        if group.mature is not None:
+            inside &= of_maturity[group.mature]
+        if group.without is not None:
+            inside &= ~members[group.without]
+        members[name] = inside
+        yield name, inside, bool(group.model_fields_set - {"sex"})
+
+
+def note_gaps(crab: pd.DataFrame, stock: Stock) -> None:
+    """Account for the crab that some groups cannot hold."""
+    male, female = crab.sex == MALE, crab.sex == FEMALE
+    by_shell = any(group.shell for group in stock.groups.values())
+    gaps = {
+        "of neither sex, in 'total' only": ~male & ~female,
+        "without a length, in no size group": ~female & crab.length_mm.isna(),
+        "female without a clutch code, in neither maturity group": female & crab.clutch_size.isna(),
+        "without a length or weight, in abundance but not in biomass": crab.weight_g.isna(),
+        "without a shell condition, in no group that asks for one": crab.shell_condition.isna()
+        & by_shell,
+    }
+    for text, marks in gaps.items():
+        if marks.any():
+            note(f"{count(marks.sum(), 'crab', 'crab')} {text}.")

@@ -1,0 +1,131 @@
+"""One list of hauls from all the tables, and the link from each crab or catch to its haul."""
+
+import numpy as np
+import pandas as pd
+
+from crabgeo._arrays import Ints
+from crabgeo._notes import count, note, some, spans
+from crabgeo.errors import InputError
+from crabgeo.readers.inputs import Inputs, Source
+from crabgeo.stocks import Stock
+
+
+def haul_list(inputs: Inputs) -> pd.DataFrame:
+    """Merge the haul tables. For its years, a table of hauls alone overrules the others."""
+    beside_crab = {source.name for source in inputs.of("specimens", "catch per haul")}
+    sources = inputs.of("hauls")
+    listed = {y for s in sources if s.name not in beside_crab for y in s.rows.year.unique()}
+    hauls = stack(sources)
+    overruled = hauls.file.isin(beside_crab) & hauls.year.isin(listed)
+    if overruled.any():
+        note(f"In {spans(hauls.year[overruled])}, only the hauls in the haul table count.")
+    hauls = hauls[~overruled]
+    keys = _identity(hauls)
+    facts = ["station", "longitude", "latitude", "area_swept_nmi2"]
+    hauls = once(hauls, keys or ["year", *facts], facts, "haul", quiet=hauls.file.isin(beside_crab))
+    if hauls.failed.any():
+        note(f"{count(hauls.failed.sum(), 'haul')} with a performance code below 0 left out.")
+    return hauls[~hauls.failed].reset_index(drop=True)
+
+
+def stack(sources: list[Source]) -> pd.DataFrame:
+    """Put tables under one another, each row with its ``file`` and its ``row`` number."""
+    tables = [
+        _with_labels(source.rows).assign(file=source.name, row=source.rows.index)
+        for source in sources
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def _with_labels(rows: pd.DataFrame) -> pd.DataFrame:
+    """Write the haul keys as text, so that those of different tables can be compared."""
+    keys = [key for key in ("hauljoin", "cruise", "vessel", "haul") if key in rows]
+    return rows.assign(**{key: rows[key].astype("str").str.removesuffix(".0") for key in keys})
+
+
+def _identity(rows: pd.DataFrame) -> list[str]:
+    """Name the columns that tell hauls apart, if there are any."""
+    keys = [key for key in ("hauljoin", "haul", "cruise", "vessel") if key in rows]
+    whole = [key for key in keys if rows[key].notna().all()]
+    if "hauljoin" in whole:
+        return ["year", "hauljoin"]
+    return (
+        ["year", *(whole if "haul" in whole else keys)] if {"hauljoin", "haul"} & set(keys) else []
+    )
+
+
+def tow_keys(rows: pd.DataFrame) -> list[str]:
+    """Name the columns that tell one tow's densities from another's."""
+    if keys := _identity(rows):
+        return keys
+    return [
+        "year",
+        "retow",
+        *(["station"] if rows.station.notna().all() else ["longitude", "latitude"]),
+    ]
+
+
+def once(
+    rows: pd.DataFrame, keys: list[str], facts: list[str], noun: str, quiet: object = False
+) -> pd.DataFrame:
+    """Keep the first row of each key. Rows that share a key must agree on the facts."""
+    repeated = rows.duplicated(keys)
+    if not repeated.any():
+        return rows
+    rounded = rows[list(dict.fromkeys([*keys, *facts]))].round(dict.fromkeys(facts, 5))
+    if (clash := repeated & ~rounded.duplicated()).any():
+        first = rows[clash].iloc[0]
+        raise InputError(
+            f"{first.file}, row {first.row}: this {noun} is listed before, with other values. "
+            "Keep one of the rows, or tell them apart with a column 'hauljoin'."
+        )
+    if twice := np.sum(repeated & ~np.asarray(quiet)):
+        note(f"{count(twice, noun)} listed twice, and counted once.")
+    return rows[~repeated]
+
+
+def link(source: Source, hauls: pd.DataFrame) -> Ints:
+    """Give each row of a table the index of its haul, or −1."""
+    rows = source.rows
+    shared = [key for key in ("year", "cruise", "vessel", "haul") if key in rows and key in hauls]
+    ways = [["hauljoin"]] if "hauljoin" in rows and "hauljoin" in hauls else []
+    ways += [shared] if "haul" in shared else []
+    best = np.full(len(rows), -1)
+    for keys in ways:
+        known = hauls.dropna(subset=keys)
+        if (best >= 0).all() or known.duplicated(keys).any():
+            continue
+        found = _match(rows, known, keys)
+        if (found >= 0).sum() > (best >= 0).sum():
+            best = found
+    if (best < 0).all():
+        raise InputError(
+            f"No row of {source.name} can be matched to one haul. Both tables need a hauljoin, or "
+            "a year (or cruise) and a haul number, with the vessel if numbers repeat in a year."
+        )
+    return best
+
+
+def _match(rows: pd.DataFrame, hauls: pd.DataFrame, keys: list[str]) -> Ints:
+    code = rows.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+    example = np.zeros(code.max() + 1, int)
+    example[code] = np.arange(len(code))
+    distinct = _with_labels(rows[keys].iloc[example])
+    index = distinct.merge(hauls[keys].assign(index=hauls.index), "left", keys)["index"]
+    return np.asarray(index.fillna(-1).to_numpy(int)[code])
+
+
+def of_species(sources: list[Source], stock: Stock) -> list[np.ndarray]:
+    """Mark the rows of each table that are of the stock's species, or of none."""
+    codes = [source.rows.species_code.to_numpy() for source in sources]
+    marks = [np.isnan(code) | (code == stock.species_code) for code in codes]
+    others = {int(c) for code, own in zip(codes, marks, strict=True) for c in pd.unique(code[~own])}
+    if others and not any((code == stock.species_code).any() for code in codes):
+        raise InputError(
+            f"{some(source.name for source in sources)} has species {some(sorted(others))}, but "
+            f"not {stock.species_code} ({stock.name}). Check the stock and the file."
+        )
+    for source, own in zip(sources, marks, strict=True):
+        if not own.all():
+            note(f"{source.name}: {count((~own).sum(), 'row')} of other species left out.")
+    return marks

@@ -1,0 +1,252 @@
+"""Densities at each station, from specimens, catch per haul or a table of densities."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from crabgeo import _limits
+from crabgeo._arrays import Floats, Ints, sum_by
+from crabgeo._notes import count, note, some, spans
+from crabgeo.errors import InputError
+from crabgeo.readers.fields import FEMALE
+from crabgeo.readers.inputs import Inputs, Source
+from crabgeo.stocks import RetowMales, Stock, groups_of
+from crabgeo.survey import hauls as haul_tables
+from crabgeo.survey.crab import crab_of, memberships, note_gaps
+from crabgeo.survey.stations import Tows, gather
+
+
+@dataclass(frozen=True)
+class Densities:
+    """One group's densities per nmi², listed only for the stations and classes that had crab.
+
+    In a year that is not ``counted`` or ``weighed``, number or biomass is unknown, not zero.
+    """
+
+    station: Ints
+    size_class: Ints
+    number: Floats
+    biomass_t: Floats
+    n_crab: Floats
+    counted: frozenset[int]
+    weighed: frozenset[int]
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The stations towed, and what each group came to at them. ``classes`` labels size classes."""
+
+    stations: pd.DataFrame
+    groups: dict[str, Densities] = field(default_factory=dict)
+    classes: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(index=[0]))
+
+
+def read_samples(
+    inputs: Inputs,
+    stock: Stock,
+    retow_males: RetowMales | None = None,
+    classes: Sequence[str] = (),
+    bin_mm: float = 5,
+) -> Samples | None:
+    """Work out the densities from the most detailed survey tables given, if there are any."""
+    on_shelf, rule = stock.survey.kind == "shelf", retow_males or stock.survey.retow_males
+    specimens, catches = inputs.of("specimens"), inputs.of("catch per haul")
+    densities = inputs.of("station densities")
+    if (specimens or catches) and not inputs.of("hauls"):
+        raise InputError(
+            f"{some(s.name for s in specimens + catches)} needs a table of hauls, with the year, "
+            "the station or position, and the area swept. It tells which tows had no crab."
+        )
+    if classes and not specimens:
+        raise InputError("Size and shell compositions need specimens, and the files have none.")
+    if densities and not (specimens or catches):
+        return _from_densities(inputs, stock, on_shelf, rule)
+    if not inputs.of("hauls"):
+        return None
+    for source in densities:
+        note(f"{source.name} was left aside, as the other tables are more detailed.")
+    hauls = haul_tables.haul_list(inputs)
+    if hauls.empty:
+        raise InputError("Every haul has a performance code below 0, so none counts.")
+    tows = gather(hauls, on_shelf, rule)
+    samples = Samples(tows.stations)
+    if specimens:
+        samples = _from_specimens(specimens, hauls, tows, stock, classes, bin_mm)
+    if catches and classes:
+        note("Catch weights play no part in a composition: its biomass is the specimens'.")
+    elif catches:
+        total = _from_catches(catches, hauls, tows, stock, samples.groups.get("total"))
+        samples = replace(samples, groups=samples.groups | {"total": total})
+    return samples
+
+
+def _from_specimens(
+    sources: list[Source],
+    hauls: pd.DataFrame,
+    tows: Tows,
+    stock: Stock,
+    classes: Sequence[str],
+    bin_mm: float,
+) -> Samples:
+    crab, mentioned = crab_of(sources, hauls, stock)
+    note_gaps(crab, stock)
+    haul, year = crab.haul.to_numpy(), hauls.year.to_numpy(int)
+
+    def years_of(marks: pd.Series) -> frozenset[int]:
+        return frozenset(year[sum_by(haul, marks, len(year)) > 0].tolist())
+
+    sampled = frozenset(year[mentioned].tolist())
+    with_crab = years_of(crab.sampling_factor)
+    measured = sampled - (with_crab - years_of(crab.length_mm.notna()))
+    weighed = sampled - (with_crab - years_of(crab.weight_g.notna()))
+    if unmeasured := set(year) - measured:
+        note(f"No crab were measured in {spans(unmeasured)}, so there are no size groups then.")
+
+    by_sex = np.column_stack([tows.male_weight, tows.female_weight])
+    per_nmi2 = by_sex / hauls.area_swept_nmi2.to_numpy()[:, None]
+    number = per_nmi2[haul, (crab.sex.to_numpy() == FEMALE).astype(int)]
+    number *= crab.sampling_factor.to_numpy()
+    biomass = number * np.nan_to_num(crab.weight_g.to_numpy()) / 1e6
+    size_class, labels = _classes(crab, classes, bin_mm)
+    slot, slots = pd.factorize(tows.station[haul] * len(labels) + size_class)
+    groups = {}
+    for name, inside, needs_length in memberships(crab, stock):
+        rows = np.flatnonzero(inside & (number > 0))
+        where = slot[rows]
+        n_crab = np.bincount(where, minlength=len(slots))
+        filled = np.flatnonzero(n_crab)
+        sums = [sum_by(where, values[rows], len(slots))[filled] for values in (number, biomass)]
+        years = measured if needs_length else sampled
+        station, column = np.divmod(slots[filled], len(labels))
+        groups[name] = Densities(
+            station, column, sums[0], sums[1], n_crab[filled].astype(float), years, years & weighed
+        )
+    return Samples(tows.stations, groups, labels)
+
+
+def _classes(
+    crab: pd.DataFrame, classes: Sequence[str], bin_mm: float
+) -> tuple[Ints, pd.DataFrame]:
+    """Number each crab's class, and label the classes. The unmeasured have a class of their own."""
+    if not 0 < bin_mm < np.inf:
+        raise InputError(f"A size bin must be wider than 0 mm, not {bin_mm:g}.")
+    code, labels = np.zeros(len(crab), int), pd.DataFrame(index=[0])
+    for name in classes:
+        column, width = ("size_mm", bin_mm) if name == "size" else ("shell_condition", 1)
+        values = crab["length_mm" if name == "size" else column].to_numpy()
+        step = np.floor(values / width + 1e-9)
+        steps = np.fmax.reduce(step, initial=0) + 1
+        _limits.SIZE_BINS.check(steps, f"A bin of {bin_mm:g} mm")
+        edges = pd.Series(np.append(np.arange(steps) * width, np.nan), name=column)
+        code = code * len(edges) + np.nan_to_num(step, nan=steps).astype(int)
+        labels = labels.merge(edges.round(6).convert_dtypes(), how="cross")
+    return code, labels
+
+
+def _from_catches(
+    sources: list[Source], hauls: pd.DataFrame, tows: Tows, stock: Stock, measured: Densities | None
+) -> Densities:
+    """Give the total: biomass from catch weights in their years, the rest from specimens."""
+    linked = [s._replace(rows=s.rows.assign(tow=haul_tables.link(s, hauls))) for s in sources]
+    rows = haul_tables.stack(linked)
+    if strays := (rows.tow < 0).sum():
+        note(f"{count(strays, 'catch row')} of hauls that do not count left out.")
+    listed = rows.tow[rows.tow >= 0]
+    rows = rows[np.concatenate(haul_tables.of_species(sources, stock)) & (rows.tow >= 0)]
+    rows = haul_tables.once(rows, ["tow"], ["catch_t", "number"], "haul's catch")
+    year, size = hauls.year.to_numpy(int), len(tows.stations)
+    weighed = frozenset(year[listed].tolist())
+    if absent := np.sum(np.isin(year, list(weighed)) & ~hauls.index.isin(listed)):
+        note(f"{count(absent, 'haul')} without a row of catch counted as empty.")
+    tow = rows.tow.to_numpy()
+    per_nmi2 = (tows.male_weight / hauls.area_swept_nmi2.to_numpy())[tow]
+    biomass = sum_by(tows.station[tow], rows.catch_t * per_nmi2, size)
+    number = sum_by(tows.station[tow], rows.number.fillna(0) * per_nmi2, size)
+    counted = weighed - set(year[tow][rows.number.isna()].tolist())
+    n_crab = np.full(size, np.nan)
+    if measured:
+        years = tows.stations.year
+        n_crab = sum_by(measured.station, measured.n_crab, size)
+        _note_mismatch(
+            years[years.isin(weighed & measured.counted) & ((biomass > 0) != (n_crab > 0))]
+        )
+        biomass = np.where(
+            years.isin(weighed), biomass, sum_by(measured.station, measured.biomass_t, size)
+        )
+        number = np.where(
+            years.isin(measured.counted), sum_by(measured.station, measured.number, size), number
+        )
+        n_crab[~years.isin(measured.counted)] = np.nan
+        counted, weighed = counted | measured.counted, weighed | measured.weighed
+    return _listed(number, biomass, n_crab, counted, weighed)
+
+
+def _note_mismatch(years: pd.Series) -> None:
+    if len(years):
+        tally = ", ".join(f"{n} in {year}" for year, n in years.value_counts().sort_index().items())
+        note(
+            f"Some stations have a catch weight but no specimens, or the reverse: {tally}. Where "
+            "they are many, check that the tables number their hauls alike."
+        )
+
+
+def _listed(
+    number: Floats,
+    biomass: Floats,
+    n_crab: Floats,
+    counted: frozenset[int],
+    weighed: frozenset[int],
+) -> Densities:
+    """List the stations that had crab, given a value for every station."""
+    kept = np.flatnonzero((number > 0) | (biomass > 0))
+    only_class = np.zeros(len(kept), int)
+    return Densities(kept, only_class, number[kept], biomass[kept], n_crab[kept], counted, weighed)
+
+
+def _from_densities(
+    inputs: Inputs, stock: Stock, on_shelf: bool, rule: RetowMales | None
+) -> Samples:
+    sources = inputs.of("station densities")
+    rows = haul_tables.stack(sources)
+    rows["tow"] = rows.groupby(haul_tables.tow_keys(rows), dropna=False).ngroup()
+    tows = gather(rows.drop_duplicates("tow").set_index("tow").sort_index(), on_shelf, rule)
+    rows = rows[np.concatenate(haul_tables.of_species(sources, stock))]
+    measures = ["number_per_nmi2", "biomass_t_per_nmi2"]
+    rows = haul_tables.once(rows, ["tow", "group", "part"], measures, "station's density")
+    rows = _without_overlap(rows)
+    size, groups = len(tows.stations), {}
+    order = {name: place for place, name in enumerate(groups_of(stock))}
+    for name in sorted(rows.group.unique(), key=lambda name: (order.get(name, 99), name)):
+        own = rows[rows.group == name]
+        tow = own.tow.to_numpy()
+        station = tows.station[tow]
+        weight = (tows.female_weight if "female" in name else tows.male_weight)[tow]
+        number, biomass = (sum_by(station, own[m].fillna(0) * weight, size) for m in measures)
+        counted, weighed = (frozenset(own.year[own[m].notna()].astype(int)) for m in measures)
+        if absent := tows.stations.year.isin(counted | weighed).sum() - len(set(station)):
+            note(f"{count(absent, 'station')} without a row for {name} counted as having none.")
+        n_crab = sum_by(station, own.n_crab * (weight > 0), size)
+        groups[name] = _listed(number, biomass, n_crab, counted, weighed)
+    return Samples(_with_conditions(tows.stations, inputs, on_shelf), groups)
+
+
+def _without_overlap(rows: pd.DataFrame) -> pd.DataFrame:
+    """Where a group is given both whole and by shell or size, keep the coarser rows."""
+    depth = 2 - rows.part.str.startswith("ALL/") * 1.0 - rows.part.str.endswith("/ALL") * 0.5
+    finer = depth > depth.groupby([rows.year, rows.group]).transform("min")
+    if finer.any():
+        note(f"{count(finer.sum(), 'row')} by shell or size left aside, as their sums are given.")
+    return rows[~finer]
+
+
+def _with_conditions(stations: pd.DataFrame, inputs: Inputs, on_shelf: bool) -> pd.DataFrame:
+    """Take depths and temperatures from a haul table given beside the densities."""
+    if not inputs.of("hauls"):
+        return stations
+    note("The densities tell which stations were towed; the hauls add only depth and temperature.")
+    towed = gather(haul_tables.haul_list(inputs), on_shelf, "first").stations
+    keys, conditions = ["year", "station"], ["depth_m", "temperature_c"]
+    found = stations[keys].merge(towed.drop_duplicates(keys), "left", keys)[conditions]
+    return stations.fillna(found)

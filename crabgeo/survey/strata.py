@@ -1,0 +1,166 @@
+"""Strata with their areas, for the stock's boundary or any other."""
+
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+import pandas as pd
+
+from crabgeo._checks import check_year
+from crabgeo._notes import note, noted, spans
+from crabgeo._units import KM2_PER_NMI2
+from crabgeo.errors import InputError
+from crabgeo.geo import grid
+from crabgeo.geo.layers import to_geodataframe
+from crabgeo.geo.polygons import read_labelled
+from crabgeo.geo.projection import area_km2
+from crabgeo.readers.inputs import SURVEY_KINDS, Data, Inputs, as_inputs
+from crabgeo.stocks import Stock, StockLike, load_stock
+from crabgeo.survey.design import Design, DesignOptions
+from crabgeo.survey.frame import Frame, Strata
+from crabgeo.survey.hauls import stack
+from crabgeo.survey.polygon_frames import SLOPE_CODES, polygon_frame, slope_frame
+from crabgeo.survey.recorded import recorded_strata
+from crabgeo.survey.samples import read_samples
+from crabgeo.survey.shelf_frame import shelf_frame
+from crabgeo.survey.stations import on_grid, with_nominal_positions
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+
+def build_frame(stock: Stock, inputs: Inputs, stations: pd.DataFrame, design: Design) -> Frame:
+    """Lay out the strata that the stock, the user's tables and the options call for."""
+    on_shelf, years = stock.survey.kind == "shelf", sorted(set(stations.year.tolist()))
+    if on_shelf and (design.bathymetry is not None or design.depth_breaks is not None):
+        raise InputError("Bathymetry and depth breaks are for the slope; this is a shelf stock.")
+    layer = None if design.polygons is None else read_labelled(design.polygons, "stratum")
+    own_polygons = layer is not None and (on_shelf or not set(layer.index) <= SLOPE_CODES)
+    if design.hot_spots and (own_polygons or not on_shelf):
+        raise InputError("Hot spots need strata made of the shelf grid's cells.")
+    if own_polygons:
+        if design.bathymetry is not None:
+            raise InputError("Give either strata of your own or --bathymetry, not both.")
+        for source in inputs.of("strata"):
+            note(f"{source.name} was left aside, as the polygons are the strata.")
+        return polygon_frame(stations, years, layer, design)
+    recorded = recorded_strata(inputs, stations, on_shelf)
+    if on_shelf:
+        return shelf_frame(stock, stations, recorded, design)
+    official = None if layer is None else layer.geometry
+    return slope_frame(stock, stations, years, recorded, design, official)
+
+
+@noted
+def compute_strata(
+    stock: StockLike,
+    data: Data | None = None,
+    *,
+    year: int | None = None,
+    **options: Unpack[DesignOptions],
+) -> "GeoDataFrame":
+    """Give one year's strata: stations, design area, and the polygon with its measured area.
+
+    With survey ``data`` the stations are those towed, otherwise those of the design. ``year``
+    defaults to the last in the data, else to 2023, the last with corner stations.
+
+    Examples
+    --------
+    >>> strata = compute_strata("pibkc", year=2023, boundary="pribilof-district")
+    >>> strata[["stratum", "n_stations", "area_nmi2"]].values.tolist()
+    [['Pribilof Single', 36, 14436.0], ['Pribilof MTCA', 41, 10025.0]]
+    """
+    stock, inputs, design = load_stock(stock), as_inputs(data), Design.of(options)
+    inputs.note_unused(*SURVEY_KINDS)
+    samples = read_samples(inputs, stock, design.retow_males)
+    stations = _listed_stations(inputs, stock) if samples is None else samples.stations
+    return to_geodataframe(strata_in(stock, inputs, stations, design, year))
+
+
+def strata_in(
+    stock: Stock, inputs: Inputs, stations: pd.DataFrame | None, design: Design, year: int | None
+) -> pd.DataFrame:
+    """Tabulate a year's strata, with a ``geometry`` in degrees."""
+    planned = stations is None
+    if stations is None:
+        year = _design_year(stock, year)
+        stations = design_stations(stock, year)
+    elif year is None:
+        year = int(stations.year.max())
+        note(f"These are the strata of {year}, the last year in the files.")
+    elif year not in set(stations.year):
+        raise InputError(f"The files have no stations in {year}, only in {spans(stations.year)}.")
+    stations = stations[stations.year == year].reset_index(drop=True)
+    strata = build_frame(stock, inputs, stations, design).cut(design.limits(stock), design.method)
+    table = tabulate(strata, year)
+    if not planned:
+        strata.explain()
+    elif stock.survey.kind == "slope":
+        table["n_stations"] = pd.array([None] * len(table), "Int64")
+    elif year in stock.survey.partial_areas_nmi2 and design.polygons is None:
+        if strata.boundary is not None:
+            raise InputError(
+                f"The survey covered only part of the area in {year}. To cut it, give that "
+                "year's hauls or station densities."
+            )
+        note(f"The survey covered only part of the area in {year}; give its hauls to see which.")
+        partial = table.stratum == stock.survey.stratum
+        table.loc[partial, ["n_stations", "measured_nmi2", "measured_km2"]] = pd.NA
+    return table
+
+
+def tabulate(strata: Strata, year: int) -> pd.DataFrame:
+    """Tabulate the strata of one year that have any area."""
+    frame = strata.frame
+    rows = np.flatnonzero((frame.year == year) & (strata.area_nmi2 > 0))
+    if not len(rows):
+        raise InputError(f"No stratum has any area within the boundary in {year}.")
+    shapes = np.array(strata.shapes(rows), dtype=object)
+    approximate = frame.pieces.shapes is None
+    measured = np.nan if approximate else area_km2(shapes)
+    columns = {
+        "stratum": pd.array(frame.name[rows], "str"),
+        "n_stations": pd.array(strata.n_stations[rows], "Int64"),
+        "area_nmi2": strata.area_nmi2[rows].round(9),
+        "area_km2": strata.area_nmi2[rows] * KM2_PER_NMI2,
+        "measured_nmi2": measured / KM2_PER_NMI2,
+        "measured_km2": measured,
+        "year": year,
+        "approximate": approximate,
+        "geometry": shapes,
+    }
+    return pd.DataFrame(columns)
+
+
+def _design_year(stock: Stock, year: int | None) -> int:
+    if year is None:
+        year = grid.LAST_CORNER_YEAR
+        note(f"These are the strata of {year}. Give --year for another.")
+    check_year(year)
+    return year
+
+
+def design_stations(stock: Stock, year: int) -> pd.DataFrame:
+    """List the stations that a year's design calls for. The slope's are drawn anew each time."""
+    corners = [
+        c for dense in stock.survey.dense_strata if year in dense.years for c in dense.corners
+    ]
+    if stock.survey.kind == "shelf":
+        return _bare_stations(year, [*grid.STANDARD_CELLS, *corners])
+    return _bare_stations(year, ["none"]).assign(stratum="11")
+
+
+def _listed_stations(inputs: Inputs, stock: Stock) -> pd.DataFrame | None:
+    """Take the stations from a strata table that lists them by year."""
+    if not inputs.of("strata") or stock.survey.kind != "shelf":
+        return None
+    rows = stack(inputs.of("strata")).dropna(subset=["year", "station"])
+    rows = rows.assign(station=on_grid(rows)).dropna(subset="station")
+    rows = rows.drop_duplicates(["year", "station"])
+    return _bare_stations(rows.year.to_numpy(int), rows.station.tolist()) if len(rows) else None
+
+
+def _bare_stations(year: object, names: list[str]) -> pd.DataFrame:
+    stations = pd.DataFrame({"year": year, "station": names, "n_first": 1, "file": "", "row": 0})
+    stations["on_grid"] = [grid.station_name(name) is not None for name in names]
+    stations[["longitude", "latitude", "depth_m", "area_nmi2"]] = np.nan
+    return with_nominal_positions(stations.assign(stratum=pd.array([None] * len(names), "str")))
