@@ -1,0 +1,38 @@
+"""Exploitation rates and surplus production (Foy and Rugolo 2009, Appendix 2)."""
+
+import numpy as np
+import pandas as pd
+
+from crabgeo._arrays import ratio
+from crabgeo._notes import note, noted, spans
+from crabgeo.errors import InputError
+
+
+@noted
+def surplus_production(table: pd.DataFrame) -> pd.DataFrame:
+    """Add each year's exploitation rate and production to ``year, biomass_t, catch_t``.
+
+    ``production_t`` is the change in biomass to the next year plus the catch. ``mean_surplus_t``
+    is Foy and Rugolo's estimate: the mean change in biomass less the mean catch.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"year": [2000, 2001], "biomass_t": [100, 90], "catch_t": [20, 10]})
+    >>> surplus_production(table).loc[0, ["production_t", "mean_surplus_t"]].tolist()
+    [10.0, -25.0]
+    """
+    columns = ["year", "biomass_t", "catch_t"]
+    if not set(columns) <= set(table) or table.year.duplicated().any():
+        raise InputError("Surplus production needs one row a year of year, biomass_t and catch_t.")
+    table = table[columns].sort_values("year", ignore_index=True)
+    if (wrong := (table < 0).any(axis="columns")).any():
+        raise InputError(f"Biomass or catch is negative in {spans(table.year[wrong])}.")
+    change = (table.year + 1).map(table.set_index("year").biomass_t) - table.biomass_t
+    mean = change.mean() - table.catch_t.mean()
+    if not np.isnan(mean):
+        note(f"Mean change in biomass less mean catch, {spans(table.year)}: {mean:,.4g} t a year.")
+    return table.assign(
+        exploitation_rate=ratio(table.catch_t, table.biomass_t),
+        production_t=change + table.catch_t,
+        mean_surplus_t=mean,
+    )

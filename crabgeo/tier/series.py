@@ -1,0 +1,85 @@
+"""Biomass series as tables: choosing one from what was given, and adding strata up."""
+
+import numpy as np
+import pandas as pd
+
+from crabgeo._arrays import ratio
+from crabgeo._checks import check_year
+from crabgeo._notes import note, some, spans
+from crabgeo.errors import InputError, unknown
+from crabgeo.readers.fields import group_name
+from crabgeo.readers.inputs import Data, Source, as_inputs
+from crabgeo.tier.walk import Observed
+
+
+def joined(sources: list[Source], *keys: str) -> pd.DataFrame:
+    """Put yearly tables under one another. They may repeat a row, but not contradict it."""
+    rows = pd.concat([source.rows for source in sources], ignore_index=True).drop_duplicates()
+    if (clash := rows.duplicated(["year", *keys])).any():
+        raise InputError(
+            f"{some(source.name for source in sources)} give different values for "
+            f"{spans(rows.year[clash])}. Keep one table for each year."
+        )
+    return rows.sort_values("year", kind="stable", ignore_index=True)
+
+
+def read_series(data: Data, group: str | None = None, end_year: int | None = None) -> pd.DataFrame:
+    """Give the rows of the one group that is to be smoothed."""
+    inputs = as_inputs(data)
+    if not inputs.of("biomass series"):
+        given = some(f"{source.name} is {source.kind}" for source in inputs.sources)
+        raise InputError(f"This needs a table of year, biomass_t and cv; {given or 'none given'}.")
+    inputs.note_unused("biomass series")
+    rows = joined(inputs.of("biomass series"), "group", "stratum")
+    if groups := rows.group.dropna().unique().tolist():
+        rows = rows[rows.group == _chosen(group, groups)]
+    return rows if end_year is None else rows[up_to(rows.year.to_numpy(), end_year)]
+
+
+def _chosen(group: str | None, groups: list[str]) -> str:
+    if group is None and len(groups) > 1 and "mature_male" not in groups:
+        raise InputError(f"The table has several groups: {some(groups, 12)}. Choose with --index.")
+    chosen = group_name(group or ("mature_male" if len(groups) > 1 else groups[0]))
+    if chosen not in groups:
+        raise unknown("group", group, groups)
+    if len(groups) > 1:
+        note(f"Took the rows of {chosen}, and left the other groups aside.")
+    return chosen
+
+
+def up_to(years: np.ndarray, last: int) -> np.ndarray:
+    """Mark the surveys that are not after a year."""
+    check_year(last)
+    if last < years.min():
+        raise InputError(f"{last} is before the surveys, which are of {spans(years)}.")
+    if (later := years > last).any():
+        note(f"Surveys after {last} were left out: {spans(years[later])}.")
+    return ~later
+
+
+def observed(rows: pd.DataFrame) -> Observed:
+    """Give a series as arrays, with any strata added up."""
+    if rows.stratum.nunique(dropna=False) > 1:
+        check_strata(rows)
+        rows = _added_up(rows)
+    return Observed(rows.year.to_numpy(int), rows.biomass_t.to_numpy(), rows.cv.to_numpy())
+
+
+def check_strata(rows: pd.DataFrame) -> None:
+    """Refuse strata that are listed beside their own sum."""
+    if rows.stratum.isna().any() or rows.stratum.str.lower().isin(["total", "all"]).any():
+        raise InputError("Give every row a stratum, and leave out totals: they would count twice.")
+
+
+def _added_up(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add independent strata up, in the years that have them all."""
+    variance = np.where(rows.biomass_t == 0, 0, (rows.biomass_t * rows.cv) ** 2)
+    years = rows.assign(variance=variance).groupby("year")
+    total = years[["biomass_t", "variance"]].sum()
+    whole = years.biomass_t.count() == rows.stratum.nunique()
+    if (partial := ~whole & (years.biomass_t.count() > 0)).any():
+        note(
+            f"Some strata have no estimate in {spans(total.index[partial])}, so nor has their sum."
+        )
+    total["cv"] = ratio(np.sqrt(total.variance), total.biomass_t)
+    return total.where(whole).reset_index()
