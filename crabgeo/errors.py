@@ -20,6 +20,10 @@ class OutputError(CrabgeoError):
     """An output could not be written, or would have replaced a file that is not ours."""
 
 
+class DownloadError(CrabgeoError):
+    """A data set could not be downloaded whole and unchanged."""
+
+
 def unknown(what: str, value: object, choices: Iterable[object]) -> InputError:
     """Build the error for a name that is not among the valid ones, with the nearest.
 

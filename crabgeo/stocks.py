@@ -70,6 +70,7 @@ class SurveyDesign(Settings):
 
     kind: Literal["shelf", "slope"]
     index: str = "mature_male"
+    district: str | None = None
     stratum: str = "Standard"
     cells: _Cells | None = None
     cell_nmi2: _Positive = grid.CELL_NMI2

@@ -75,8 +75,8 @@ class Ledger:
             unlocated = count(((rows.place == UNLOCATED) & (rows.share > 0)).sum(), "row")
             outside = count((rows.share < 1).sum(), "row")
             note(
-                f"Bycatch in {unlocated} has no location and stays in the totals; that in {outside} "
-                "is outside, wholly or in part. --by part gives the weights that may be shown."
+                f"Bycatch in {unlocated} has no location and stays in the totals; that in "
+                f"{outside} is wholly or partly outside. --by part gives what may be shown."
             )
             return
         weight = parts.groupby("part").bycatch_t.sum()
@@ -103,7 +103,7 @@ class Ledger:
         pieces = [
             inside.assign(zone="inside_pihcz", weight=inside.in_zone),
             inside.assign(zone="outside_pihcz", weight=inside.share - inside.in_zone),
-            atoms[~located].assign(part=UNLOCATED, zone=UNLOCATED, weight=atoms.share),
+            atoms.assign(part=UNLOCATED, zone=UNLOCATED, weight=atoms.share)[~located],
             atoms.assign(part="outside", zone="outside", weight=1 - atoms.share),
         ]
         rows = pd.concat(pieces, ignore_index=True)
@@ -146,7 +146,8 @@ class Ledger:
                 own = (pieces[self.year] == year).to_numpy()
                 numbers, first, row = np.unique(cell[own], return_index=True, return_inverse=True)
                 sums = np.zeros((len(numbers), len(atoms)))
-                np.add.at(sums, (row, pieces.atom[own] - atoms.index[0]), pieces.weight[own])
+                atom, weight = (pieces[name].to_numpy()[own] for name in ("atom", "weight"))
+                np.add.at(sums, (row, atom - atoms.index[0]), weight)
                 labels = [pd.factorize(pieces[key][own])[0][first] for key in view.keys]
                 tables.append(Cells(np.reshape(labels, (len(labels), len(first))).T, sums))
                 places.append(numbers)

@@ -1,11 +1,12 @@
 """Where does each row of a table lie?"""
 
+import os
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import Floats
+from crabgeo._arrays import Floats, Ints
 from crabgeo._checks import check_year
 from crabgeo._notes import count, note, noted
 from crabgeo.geo import grid, slope
@@ -24,12 +25,14 @@ def assign_points(
     year: int | None = None,
     stat_areas: Polygons | None = None,
     polygons: Polygons | None = None,
+    bathymetry: str | os.PathLike[str] | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """Add the station and the areas that each position lies in, keeping rows and columns as given.
 
     Corner stations count in their years: each row's own, or ``year`` where it has none.
-    ``stat_areas`` and ``polygons`` (slope strata) replace the built-in shapes.
+    ``stat_areas`` and ``polygons`` (slope strata) replace the built-in shapes, and
+    ``bathymetry`` the built-in depths, for rows without a depth of their own.
 
     Examples
     --------
@@ -43,11 +46,7 @@ def assign_points(
     nowhere = np.isnan(x + y)
     if nowhere.any():
         note(f"{count(nowhere.sum(), 'row')} without a position left unassigned.")
-    if polygons is None:
-        subarea = slope.stratum_at(x, y, rows.depth_m.to_numpy()) // 10
-    else:
-        official = official_subareas(polygons)
-        subarea = np.array([*official, 0])[first_containing(official.values(), x, y)]
+    subarea = _subareas(x, y, rows.depth_m.to_numpy(), polygons, bathymetry)
     nmfs = first_containing([region(f"nmfs-{number}") for number in NMFS_AREAS], x, y)
     district = first_containing(map(region, DISTRICTS), x, y)
     code = StatAreas.load(stat_areas).code_at(x, y)
@@ -60,6 +59,27 @@ def assign_points(
         "slope_subarea": pd.arrays.IntegerArray(subarea, subarea == 0),
     }
     return _make_room(given, list(added)).assign(**added)
+
+
+def _subareas(
+    x: Floats,
+    y: Floats,
+    depth_m: Floats,
+    polygons: Polygons | None,
+    bathymetry: str | os.PathLike[str] | None,
+) -> Ints:
+    if polygons is not None:
+        shapes, by_shape = official_subareas(polygons), np.ones(len(x), bool)
+    elif bathymetry is not None:
+        shapes, by_shape = (
+            slope.dissolve_subareas(slope.trace_strata(bathymetry)),
+            np.isnan(depth_m),
+        )
+    else:
+        return slope.stratum_at(x, y, depth_m) // 10
+    found = np.array([*shapes, 0])[first_containing(shapes.values(), x, y)]
+    found[~by_shape] = slope.stratum_at(x[~by_shape], y[~by_shape], depth_m[~by_shape]) // 10
+    return np.asarray(found)
 
 
 def _years(own: Floats, year: int | None) -> Floats:

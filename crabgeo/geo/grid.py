@@ -115,6 +115,11 @@ def station_polygon(station: str) -> Geometry:
             centre[:, 0], centre[:, 1], bearings, np.full_like(bearings, _CORNER_RADIUS_M)
         )
         return shapely.Polygon(np.column_stack([x, y]))
+    return square_around(station)
+
+
+def square_around(station: str) -> Geometry:
+    """Give the outline of a cell that is centred on a station."""
     row, column = _row_and_column(station)
     side = row + np.linspace(-0.5, 0.5, 5)
     return shapely.Polygon([*_position(side, column + 0.5), *_position(side, column - 0.5)[::-1]])

@@ -111,6 +111,7 @@ def write_layer(layer: "GeoDataFrame", path: Path) -> None:
     """Write Albers polygons to a file. GeoJSON gets degrees, cut at 180°, as RFC 7946 asks."""
     suffix = path.suffix.lower()
     options: dict[str, object] = {}
+    layer = layer.to_crs(ALBERS)
     if suffix == ".geojson":
         degrees = shapely.make_valid(densify(unproject(layer.geometry.to_numpy())))
         shapes = [shape and split_at_180(shape) for shape in degrees]
@@ -122,4 +123,7 @@ def write_layer(layer: "GeoDataFrame", path: Path) -> None:
         options = {"layer_options": {"DBF_DATE_LAST_UPDATE": "2000-01-01"}}  # same bytes each run
     else:
         options = {"dataset_options": {"VERSION": "1.2"}}  # which ArcGIS and older QGIS also read
-    layer.to_file(path, driver=DRIVERS[suffix], index=False, **options)
+    try:
+        layer.to_file(path, driver=DRIVERS[suffix], index=False, **options)
+    except RuntimeError as error:  # which is how GDAL tells of a full disk
+        raise OSError(str(error)) from error

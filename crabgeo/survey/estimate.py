@@ -4,94 +4,31 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal, Unpack
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
 from crabgeo._arrays import Floats, sum_by
 from crabgeo._checks import check_choice, check_draws, split_names
-from crabgeo._notes import count, note, noted, some
+from crabgeo._notes import noted
 from crabgeo._parallel import Progress, map_in_batches
-from crabgeo.errors import InputError, unknown
-from crabgeo.readers.fields import group_name
-from crabgeo.readers.inputs import SURVEY_KINDS, Data, Inputs, as_inputs
-from crabgeo.stocks import Stock, StockLike, load_stock
+from crabgeo.errors import InputError
+from crabgeo.readers.inputs import SURVEY_KINDS, Data, as_inputs
+from crabgeo.stocks import StockLike, load_stock
 from crabgeo.survey.design import Design, DesignOptions
 from crabgeo.survey.expansion import Totals, bootstrap_weights, expand, interval_around
-from crabgeo.survey.frame import Strata
-from crabgeo.survey.samples import Densities, Samples, read_samples
-from crabgeo.survey.strata import build_frame
+from crabgeo.survey.exports import as_crabpack, as_recruits
+from crabgeo.survey.loading import Survey, load_survey
+from crabgeo.survey.samples import Densities
 
 Interval = Literal["lognormal", "normal", "bootstrap"]
+Layout = Literal["crabgeo", "crabpack", "csa"]
 _AREAS, _CLASSES = ("stratum", "subarea"), ("size", "shell")
 _MEASURES = {
     "number": ("abundance", "abundance_cv", "abundance_lower", "abundance_upper"),
     "biomass_t": ("biomass_t", "biomass_cv", "biomass_lower_t", "biomass_upper_t"),
 }
-
-
-@dataclass(frozen=True)
-class Survey:
-    """A stock's samples, in their strata."""
-
-    stock: Stock
-    samples: Samples
-    strata: Strata
-
-    def group(self, name: str | None) -> str:
-        """Check a group's name. Without one, choose the stock's index, or the nearest there is."""
-        groups = self.samples.groups
-        if name is None:
-            choices = [self.stock.survey.index, "all_male", "total", *groups]
-            return next(choice for choice in choices if choice in groups)
-        if group_name(name) not in groups:
-            raise unknown("group", name, groups)
-        return group_name(name)
-
-
-def load_survey(
-    stock: Stock,
-    inputs: Inputs,
-    design: Design,
-    classes: Sequence[str] = (),
-    bin_mm: float = 5,
-    *,
-    with_crab: bool = True,
-) -> Survey:
-    """Put the survey tables into strata, or say what is missing."""
-    samples = read_samples(inputs, stock, design.retow_males, classes, bin_mm)
-    if samples is None or (with_crab and not samples.groups):
-        given = some(f"{source.name} ({source.kind})" for source in inputs.sources) or "none"
-        raise InputError(
-            "This needs survey data: hauls with specimens or catch per haul, or station "
-            f"densities. The tables given are: {given}."
-        )
-    frame = build_frame(stock, inputs, samples.stations, design)
-    strata = frame.cut(design.limits(stock), design.method)
-    outside = strata.member < 0
-    if outside.all():
-        where = strata.boundary.name if strata.boundary else f"the area of {stock.name}"
-        raise InputError(f"None of the {count(len(outside), 'station')} lies in {where}.")
-    if outside.any():
-        note(
-            f"{outside.sum():,} of {count(len(outside), 'station')}, over all years, are outside "
-            "the strata and left out."
-        )
-    strata.explain()
-    return Survey(stock, samples, strata)
-
-
-def has_catches(inputs: Inputs) -> bool:
-    """Tell whether any table says what a survey caught."""
-    return bool(inputs.of("specimens", "catch per haul", "station densities"))
-
-
-def open_survey(stock: StockLike, data: Data, options: DesignOptions, **how: Any) -> Survey:
-    """Do what every public function on survey data does first."""
-    inputs = as_inputs(data)
-    inputs.note_unused(*SURVEY_KINDS)
-    return load_survey(load_stock(stock), inputs, Design.of(options), **how)
 
 
 @noted
@@ -101,6 +38,7 @@ def estimate_survey(
     *,
     by: str | Sequence[str] = (),
     bin_mm: float = 5,
+    layout: Layout = "crabgeo",
     interval: Interval = "lognormal",
     level: float = 0.95,
     replicates: int = 1000,
@@ -112,7 +50,8 @@ def estimate_survey(
     """Estimate abundance and biomass, with CVs and intervals, for each year and group.
 
     ``by`` splits them by any of ``stratum``, ``subarea``, ``size`` (in bins of ``bin_mm``) and
-    ``shell``. A ``"bootstrap"`` interval redraws the stations within strata.
+    ``shell``. A ``"bootstrap"`` interval redraws the stations within strata. ``layout`` gives
+    crabpack's columns instead, or the recruits and postrecruits for `fit_catch_survey`.
 
     Examples
     --------
@@ -123,23 +62,26 @@ def estimate_survey(
     by = split_names(by, (*_AREAS, *_CLASSES))
     check_choice("interval", interval, Interval)
     classes = [name for name in by if name in _CLASSES]
-    survey = open_survey(stock, data, options, classes=classes, bin_mm=bin_mm)
-    layout = _Layout.of(survey, [name for name in by if name in _AREAS])
-    table = layout.table(level, interval)
+    check_choice("layout", layout, Layout)
+    inputs = as_inputs(data)
+    inputs.note_unused(*SURVEY_KINDS, *["removals"] * (layout == "csa"))
+    survey = load_survey(load_stock(stock), inputs, Design.of(options), classes, bin_mm)
+    rows = _Rows.of(survey, [name for name in by if name in _AREAS])
+    table = rows.table(level, interval)
     if interval == "bootstrap":
         check_draws(replicates, seed)
-        draws = map_in_batches(
-            partial(layout.replicate, seed), range(replicates), executor, progress
-        )
+        draws = map_in_batches(partial(rows.replicate, seed), range(replicates), executor, progress)
         limits = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0)
         for place, (_, cv, lower, upper) in enumerate(_MEASURES.values()):
             table[[lower, upper]] = np.where(table[cv].notna(), limits[:, place], np.nan).T
-    return _in_order(table)
+    if layout == "csa":
+        return as_recruits(table, survey.stock, inputs)
+    return as_crabpack(_in_order(table), survey) if layout == "crabpack" else _in_order(table)
 
 
 def survey_table(survey: Survey, by: Sequence[str] = ()) -> pd.DataFrame:
     """Tabulate a survey's estimates, with lognormal 95% intervals."""
-    return _in_order(_Layout.of(survey, by).table(0.95, "lognormal"))
+    return _in_order(_Rows.of(survey, by).table(0.95, "lognormal"))
 
 
 def _in_order(table: pd.DataFrame) -> pd.DataFrame:
@@ -147,7 +89,7 @@ def _in_order(table: pd.DataFrame) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
-class _Layout:
+class _Rows:
     """The rows of a survey table: which strata each adds up, and which each group has."""
 
     survey: Survey
@@ -155,7 +97,7 @@ class _Layout:
     sums: Floats  # a row for each label, marking its strata
 
     @classmethod
-    def of(cls, survey: Survey, by: Sequence[str]) -> "_Layout":
+    def of(cls, survey: Survey, by: Sequence[str]) -> "_Rows":
         frame = survey.strata.frame
         keys = pd.DataFrame({"year": frame.year, "stratum": pd.array(frame.name, "str")})
         if "subarea" in by:

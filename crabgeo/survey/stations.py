@@ -108,7 +108,7 @@ def _tows_used(
     first = ~retow | ~has_first
     if rule is None:
         if not first.all():
-            note(f"{count((~first).sum(), 'retow')} left out, as this stock has no rule for them.")
+            note(f"{count((~first).sum(), 'retow')} in the files left out: this stock takes none.")
         return first, first
     if retow.any():
         males = "the first tow" if rule == "first" else "both tows"

@@ -71,9 +71,14 @@ def compute_strata(
     """
     stock, inputs, design = load_stock(stock), as_inputs(data), Design.of(options)
     inputs.note_unused(*SURVEY_KINDS)
-    samples = read_samples(inputs, stock, design.retow_males)
-    stations = _listed_stations(inputs, stock) if samples is None else samples.stations
+    stations = given_stations(stock, inputs, design)
     return to_geodataframe(strata_in(stock, inputs, stations, design, year))
+
+
+def given_stations(stock: Stock, inputs: Inputs, design: Design) -> pd.DataFrame | None:
+    """Give the stations that the tables tell of, if they tell of any."""
+    samples = read_samples(inputs, stock, design.retow_males)
+    return _listed_stations(inputs, stock) if samples is None else samples.stations
 
 
 def strata_in(

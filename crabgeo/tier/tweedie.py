@@ -93,7 +93,8 @@ def _path(series: Observed, parameters: Floats, moves: Floats, spread: Floats) -
     _, state, precision = _laplace(series, parameters)
     slopes = _slopes(lambda at: _laplace(series, at)[1], parameters, moves)
     drift = np.reshape(slopes, (len(moves), len(state))).T @ spread
-    return Path(series.year[series.biomass_t > 0], state, np.linalg.inv(precision), drift)
+    covariance = np.linalg.inv(precision).astype(float)
+    return Path(series.year[series.biomass_t > 0], state, covariance, drift)
 
 
 def _slopes(function: Callable[[Floats], Floats | float], at: Floats, moves: Floats) -> Floats:

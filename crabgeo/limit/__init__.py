@@ -1,0 +1,1 @@
+"""From a stock and the files given to its status, OFL and ABC."""

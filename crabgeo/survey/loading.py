@@ -1,0 +1,79 @@
+"""A survey, loaded: a stock's samples in their strata."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from crabgeo._notes import count, note, some
+from crabgeo.errors import InputError, unknown
+from crabgeo.readers.fields import group_name
+from crabgeo.readers.inputs import SURVEY_KINDS, Data, Inputs, as_inputs
+from crabgeo.stocks import Stock, StockLike, load_stock
+from crabgeo.survey.design import Design, DesignOptions
+from crabgeo.survey.frame import Strata
+from crabgeo.survey.samples import Samples, read_samples
+from crabgeo.survey.strata import build_frame
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A stock's samples, in their strata."""
+
+    stock: Stock
+    samples: Samples
+    strata: Strata
+
+    def group(self, name: str | None) -> str:
+        """Check a group's name. Without one, choose the stock's index, or the nearest there is."""
+        groups = self.samples.groups
+        if name is None:
+            choices = [self.stock.survey.index, "all_male", "total", *groups]
+            return next(choice for choice in choices if choice in groups)
+        if group_name(name) not in groups:
+            raise unknown("group", name, groups)
+        return group_name(name)
+
+
+def load_survey(
+    stock: Stock,
+    inputs: Inputs,
+    design: Design,
+    classes: Sequence[str] = (),
+    bin_mm: float = 5,
+    *,
+    with_crab: bool = True,
+) -> Survey:
+    """Put the survey tables into strata, or say what is missing."""
+    samples = read_samples(inputs, stock, design.retow_males, classes, bin_mm)
+    if samples is None or (with_crab and not samples.groups):
+        given = some(f"{source.name} ({source.kind})" for source in inputs.sources) or "none"
+        raise InputError(
+            "This needs survey data: hauls with specimens or catch per haul, or station "
+            f"densities. The tables given are: {given}."
+        )
+    frame = build_frame(stock, inputs, samples.stations, design)
+    strata = frame.cut(design.limits(stock), design.method)
+    outside = strata.member < 0
+    if outside.all():
+        where = strata.boundary.name if strata.boundary else f"the area of {stock.name}"
+        raise InputError(f"None of the {count(len(outside), 'station')} lies in {where}.")
+    if outside.any():
+        note(
+            f"{outside.sum():,} of {count(len(outside), 'station')}, over all years, are outside "
+            "the strata and left out."
+        )
+    strata.explain()
+    return Survey(stock, samples, strata)
+
+
+def has_catches(inputs: Inputs) -> bool:
+    """Tell whether any table says what a survey caught."""
+    return bool(inputs.of("specimens", "catch per haul", "station densities"))
+
+
+def open_survey(
+    stock: StockLike, data: Data, options: DesignOptions, *, with_crab: bool = True
+) -> Survey:
+    """Do what every public function on survey data does first."""
+    inputs = as_inputs(data)
+    inputs.note_unused(*SURVEY_KINDS)
+    return load_survey(load_stock(stock), inputs, Design.of(options), with_crab=with_crab)
