@@ -1,0 +1,1 @@
+"""What if the line were here? The chain from strata to OFL, over many boundaries."""
