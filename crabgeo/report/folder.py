@@ -1,0 +1,141 @@
+"""Writing an assessment's folder."""
+
+import base64
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup, escape
+
+from crabgeo._notes import CONFIDENTIAL, SIMULATED, collecting, note, spans
+from crabgeo._output import new_folder, write_table
+from crabgeo._parallel import Progress
+from crabgeo.assessment import Assessment, input_files
+from crabgeo.errors import InputError
+from crabgeo.plots.drawing import render, spoken, stamp
+from crabgeo.report.pictures import pictures_of
+from crabgeo.report.tables import in_words, tables_of
+
+_DPI = 150
+_SECTIONS = {
+    "survey": "Survey",
+    "bycatch": "Bycatch",
+    "tier": "Tier rules",
+    "sensitivity": "Sensitivity",
+}
+
+
+def write_report(
+    assessment: Assessment, folder: str | os.PathLike[str], *, progress: Progress | None = None
+) -> Path:
+    """Write ``report.html``, ``tables/``, ``maps/``, ``figures/`` and ``provenance.json``.
+
+    The folder appears whole or not at all. The path of the report is given back.
+    """
+    with new_folder(folder, input_files(assessment._case)) as scratch:
+        fill_folder(assessment, scratch, progress)
+    return Path(folder) / "report.html"
+
+
+def fill_folder(assessment: Assessment, folder: Path, progress: Progress | None) -> None:
+    """Write everything into a folder that is new."""
+    for name in ("tables", "maps", "figures"):
+        (folder / name).mkdir()
+    for name, table in assessment.tables.items():
+        write_table(table, folder / "tables" / f"{name}.csv")
+    with collecting() as heard:
+        pictures = _draw(assessment, folder, progress)
+    notes = list(dict.fromkeys([*assessment.notes, *heard]))
+    provenance = json.dumps(assessment.provenance, indent=1, ensure_ascii=False) + "\n"
+    for name, text in {
+        "provenance.json": provenance,
+        "report.html": _page(assessment, pictures, notes),
+    }.items():
+        (folder / name).write_text(text, encoding="utf-8", newline="\n")
+
+
+def _draw(assessment: Assessment, folder: Path, progress: Progress | None) -> list[dict[str, str]]:
+    planned, drawn = list(pictures_of(assessment)), []
+    for done, picture in enumerate(planned, 1):
+        try:
+            png = render(stamp(picture.draw(), assessment.notes), "png", _DPI)
+        except InputError as error:
+            note(f"There is no {picture.name}.png. {error}")
+            continue
+        (folder / f"{picture.name}.png").write_bytes(png)
+        source = "data:image/png;base64," + base64.b64encode(png).decode()
+        drawn.append({"section": picture.section, "caption": picture.caption, "source": source})
+        if progress:
+            progress(done, len(planned))
+    return drawn
+
+
+def _page(assessment: Assessment, pictures: list[dict[str, str]], notes: list[str]) -> str:
+    pages = jinja2.Environment(
+        loader=jinja2.PackageLoader("crabgeo.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters |= {"number": in_words, "terms": _with_subscripts}
+    case, ofl, tables = assessment._case, assessment.tables["ofl"], tables_of(assessment.tables)
+    used = {table.section for table in tables}
+    limit = ofl[ofl.sets_limit].iloc[0]
+    return pages.get_template("report.html").render(
+        stock=case.stock,
+        year=case.year,
+        crab_year=f"{case.year}/{(case.year + 1) % 100:02d}",
+        status=ofl.iloc[0],
+        limit=limit,
+        overfishing=in_words(limit.overfishing),
+        stamps=[text for text in (SIMULATED, CONFIDENTIAL) if text in notes],
+        compared=case.on_survey().group.replace("_", " "),
+        basis=_basis(assessment),
+        sections={key: title for key, title in _SECTIONS.items() if key in used},
+        pictures=pictures,
+        tables=tables,
+        notes=notes,
+        assumed=_assumed(assessment),
+        provenance=assessment.provenance,
+    )
+
+
+def _with_subscripts(text: str) -> Markup:
+    safe = str(escape(text)).replace("B_MSY", "B<sub>MSY</sub>").replace("F_OFL", "F<sub>OFL</sub>")
+    return Markup(safe)
+
+
+def _basis(assessment: Assessment) -> str:
+    """Say in one sentence which series the status rests on."""
+    case = assessment._case
+    source = "the survey data given"
+    if case.table is not None:
+        source = "the series given" if case.inputs.of("biomass series") else "the published series"
+    group = spoken(case.group).replace(r"\$", "$")
+    return f"Status goes by the biomass of {group} in {source}, {spans(case.series.year)}."
+
+
+def _assumed(assessment: Assessment) -> dict[str, Any]:
+    case = assessment._case
+    stock, rule, design = case.stock, case.rule, case.design
+    settings, limits = assessment.provenance["settings"], design.limits(case.stock)
+    rates = stock.bycatch.handling_mortality
+    assumed = {
+        "Boundary": limits.name if limits else stock.boundary,
+        "Stratum areas": f"by {design.method}" + ", without corner stations" * (not design.corners),
+        "Mature and legal males": f"from {stock.sizes.mature_mm:g} and {stock.sizes.legal_mm:g} mm",
+        "Smoother": f"{rule.smoother}; zeros: {rule.zeros}",
+        "Natural mortality": f"{rule.natural_mortality:g} a year",
+        "Control rule": f"γ = {rule.gamma:g}, α = {rule.alpha:g}, β = {rule.beta:g}",
+        "B_MSY years": spans(rule.bmsy_years) if rule.bmsy_years else "all",
+        "Handling mortality": ", ".join(f"{gear} {rate:g}" for gear, rate in rates.items()),
+        "ABC": f"P* = {settings['p_star']}"
+        if "p_star" in settings
+        else f"a buffer of {settings['buffer']:.0%}",
+        "Tier 5 years": spans(stock.tier5.years) if stock.tier5 else "",
+        "Source of the stock's settings": stock.source,
+    }
+    return {label: value for label, value in assumed.items() if value}
