@@ -1,0 +1,164 @@
+"""The arguments and options that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import crabgeo
+from crabgeo.errors import InputError
+
+if TYPE_CHECKING:
+    from crabgeo.readers.inputs import Inputs
+
+
+def option(name: str, metavar: str | None, text: str) -> Any:
+    """Describe an option, or with no ``metavar`` a flag."""
+    return typer.Option(name, metavar=metavar, help=text)
+
+
+Stock = Annotated[
+    str, typer.Argument(metavar="STOCK", help="pibkc, pigkc, smbkc, pirkc, bbrkc, or a TOML file.")
+]
+_FILES = "Tables, or folders of tables. Each is recognised by its columns."
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help=_FILES)]
+AnyFiles = Annotated[list[Path] | None, typer.Argument(metavar="[FILE...]", help=_FILES)]
+Columns = Annotated[
+    list[str] | None, option("--column", "OURS=THEIRS", "Take your column for one of ours.")
+]
+Out = Annotated[Path | None, option("--out", "FILE", "Save as .csv, .xlsx, .parquet or .json.")]
+Figure = Annotated[Path | None, option("--figure", "FILE", "Also draw it, as .png, .pdf or .svg.")]
+Level = Annotated[float, option("--level", "P", "The level of the intervals.")]
+Seed = Annotated[int, option("--seed", "N", "The seed of the random draws.")]
+Jobs = Annotated[int, option("--jobs", "N", "Run in so many processes.")]
+Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "Run on a Dask cluster.")]
+Group = Annotated[str | None, option("--group", "GROUP", "The size and sex group.")]
+Index = Annotated[str | None, option("--index", "GROUP", "The group whose biomass is the series.")]
+Polygons = Annotated[Path | None, option("--polygons", "FILE", "Strata with a 'stratum' field.")]
+StatAreas = Annotated[Path | None, option("--stat-areas", "FILE", "Official stat-area polygons.")]
+Bathymetry = Annotated[
+    Path | None, option("--bathymetry", "FILE", "A GeoTIFF or NetCDF grid of the slope.")
+]
+Buffer = Annotated[float | None, option("--buffer", "SHARE", "ABC = OFL less this share.")]
+PStar = Annotated[float | None, option("--p-star", "P", "Set the ABC by P* instead, as 0.49.")]
+
+_Options = dict[str, Any]
+EXCLUDE: _Options = {
+    "exclude": Annotated[str | None, option("--exclude", "B", "Cut this out of the boundary.")]
+}
+AREA: _Options = {
+    "boundary": Annotated[
+        str | None,
+        option("--boundary", "B", "A region or a polygon file, or several joined by commas."),
+    ],
+    **EXCLUDE,
+}
+STRATA: _Options = {
+    "no_corners": Annotated[
+        bool, option("--no-corners", None, "Drop corner stations and merge their strata.")
+    ],
+    "method": Annotated[
+        str | None,
+        option("--method", "NAME", "Areas by count of cells (default), clip or measured."),
+    ],
+    "polygons": Polygons,
+    "bathymetry": Bathymetry,
+    "depth_breaks": Annotated[
+        str | None, option("--depth-breaks", "M,M,...", "Your own depth zones, with --bathymetry.")
+    ],
+    "hot_spots": Annotated[
+        bool, option("--hot-spots", None, "A station of 4 or more hauls is its own stratum.")
+    ],
+    "retow_males": Annotated[
+        str | None, option("--retow-males", "RULE", "Males from the first tow, or both.")
+    ],
+}
+BYCATCH: _Options = {
+    "stat_areas": StatAreas,
+    "confidential": Annotated[
+        bool,
+        option("--confidential", None, "Show values of under 3 vessels, and stamp the output."),
+    ],
+}
+SMOOTHING: _Options = {
+    "index": Index,
+    "zeros": Annotated[
+        str | None, option("--zeros", "RULE", "Surveys without crab: drop, constant or tweedie.")
+    ],
+    "smoother": Annotated[
+        str | None, option("--smoother", "NAME", "random-walk, running-mean or raw.")
+    ],
+}
+RULE: _Options = {
+    "year": Annotated[
+        int | None, option("--year", "Y", "The year to assess; by default the last survey's.")
+    ],
+    **SMOOTHING,
+    "bmsy_years": Annotated[str | None, option("--bmsy-years", "YEARS", "As 1980-1984,1990-1997.")],
+    "natural_mortality": Annotated[float | None, option("--natural-mortality", "M", "Per year.")],
+    "gamma": Annotated[float | None, option("--gamma", "G", "F_MSY = G times M.")],
+    "theta_basis": Annotated[
+        str | None,
+        option("--theta-basis", "WHEN", "Discards per biomass at mating, or at the fishery."),
+    ],
+}
+
+
+def with_options(*groups: _Options) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command groups of options. Those that the user sets reach it as ``**options``."""
+    shared = {name: kind for group in groups for name, kind in group.items()}
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def wrapper(**given: Any) -> None:
+            values = {name: given.pop(name) for name in shared}
+            chosen = {name: v for name, v in values.items() if v is not None and v is not False}
+            command(**given, **_for_python(chosen))
+
+        own = list(inspect.signature(command).parameters.values())[:-1]
+        added = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                annotation=kind,
+                default=False if kind.__origin__ is bool else None,
+            )
+            for name, kind in shared.items()
+        ]
+        wrapper.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {each.name: each.annotation for each in (*own, *added)}
+        return wrapper
+
+    return decorate
+
+
+def _for_python(options: _Options) -> _Options:
+    if options.pop("no_corners", False):
+        options["corners"] = False
+    if "depth_breaks" in options:
+        options["depth_breaks"] = numbers(options["depth_breaks"].split(","), "--depth-breaks")
+    return options
+
+
+def numbers(texts: list[str], name: str) -> list[float]:
+    """Read the numbers of an option."""
+    try:
+        return [float(text) for text in texts]
+    except ValueError:
+        raise InputError(f"{name} takes numbers, and was given {', '.join(texts)}.") from None
+
+
+def pairs(texts: list[str] | None, name: str, example: str) -> dict[str, str]:
+    """Read an option that is given as NAME=VALUE, once or more."""
+    for text in texts or ():
+        if "=" not in text:
+            raise InputError(f"{name} is written as {example}, not as '{text}'.")
+    return {key.strip(): value.strip() for key, _, value in (t.partition("=") for t in texts or ())}
+
+
+def read(files: list[Path] | None, columns: list[str] | None) -> "Inputs":
+    """Read a command's files."""
+    return crabgeo.read_inputs(*(files or ()), columns=pairs(columns, "--column", "OURS=THEIRS"))

@@ -1,0 +1,139 @@
+"""Where a command's results go: a terminal, a pipe or a file."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from crabgeo._notes import CONFIDENTIAL, SIMULATED, count, note, some
+from crabgeo.errors import OutputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from crabgeo.plots.drawing import Drawing
+
+TABLES = (".csv", ".xlsx", ".parquet", ".json")
+LAYERS = (".shp", ".gpkg", ".geojson")
+PICTURES = (".png", ".pdf", ".svg")
+_MOST_ROWS = 500
+
+
+def check_target(path: Path | None, suffixes: Sequence[str], *sources: Any) -> None:
+    """Refuse, before any work, an output of an unknown format or one that is among the inputs."""
+    if path is None:
+        return
+    if path.suffix.lower() not in suffixes:
+        raise OutputError(f"{path}: this is saved as {', '.join(suffixes)}.")
+    if path.is_dir():
+        raise OutputError(f"{path} is a folder. Choose another name for the output.")
+    if path.exists() and any(path.samefile(file) for file in _files_among(sources)):
+        raise OutputError(f"{path} is one of the inputs. Choose another name for the output.")
+
+
+def _files_among(value: Any) -> Iterator[Path]:
+    """Find the files that a command's arguments name: alone, in a folder or in a stock file."""
+    if isinstance(value, list | tuple | dict):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _files_among(each)
+    elif isinstance(value, Path) and value.is_dir():
+        yield from value.iterdir()
+    elif isinstance(value, str | Path):
+        from crabgeo.stocks import built_in_stocks, files_of, load_stock
+
+        for part in {str(value), *str(value).split(",")}:
+            if part.lower().endswith(".toml") or part in built_in_stocks():
+                yield from files_of(load_stock(part))
+            elif os.path.isfile(part):  # noqa: PTH113, which would raise on a long name
+                yield Path(part)
+
+
+def emit(
+    table: "pd.DataFrame",
+    out: Path | None = None,
+    *pictures: tuple[Path | None, Callable[[], "Drawing"]],
+) -> None:
+    """Save or show a table, and save the pictures that were asked for, once all are drawn."""
+    import pandas as pd
+
+    from crabgeo._output import csv_text, new_file, write_table
+
+    drawn = [(path, draw()) for path, draw in pictures if path]
+    for path, drawing in drawn:
+        note(f"Wrote {drawing.save(path)}.")
+    table = pd.DataFrame(table).drop(columns="geometry") if hasattr(table, "crs") else table
+    if out:
+        with new_file(out) as scratch:
+            write_table(table, scratch)
+        note(f"Wrote {count(len(table), 'row')} to {out}.")
+    elif sys.stdout.isatty():
+        _show(table)
+    else:
+        emit_text(csv_text(table), None)
+
+
+def emit_text(text: str, out: Path | None) -> None:
+    """Save text, or write it to standard output."""
+    from crabgeo._output import new_file
+
+    if out:
+        with new_file(out) as scratch:
+            scratch.write_text(text, encoding="utf-8")
+        note(f"Wrote {out}.")
+        return
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would fail too
+        if not isinstance(error, BrokenPipeError):
+            raise OutputError(f"Cannot write the table: {error.strerror}.") from None
+
+
+def _show(table: "pd.DataFrame") -> None:
+    """Print as many rounded columns as fit the terminal."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    from crabgeo.report.tables import cell_text
+
+    console, rows = Console(), table.head(_MOST_ROWS)
+    stamps = [
+        text for name, text in (("simulated", SIMULATED), ("stamp", CONFIDENTIAL)) if name in rows
+    ]
+    shown = Table(
+        box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=0, title=" ".join(stamps)
+    )
+    columns: list[list[Text]] = []
+    room = console.width
+    for name, values in rows.items():
+        cells = ["".join(filter(str.isprintable, cell_text(str(name), v)))[:40] for v in values]
+        room -= max(map(len, [str(name), *cells])) + 1
+        if room < 0 and columns:
+            break
+        shown.add_column(Text(str(name)), justify="right" if values.dtype.kind in "iuf" else "left")
+        columns.append(list(map(Text, cells)))
+    for row in zip(*columns, strict=True):
+        shown.add_row(*row)
+    console.print(shown)
+    hidden = [count(len(table) - len(rows), "row")] * (len(table) > len(rows))
+    if hidden := hidden + list(table.columns[len(columns) :]):
+        note(f"Not shown: {some(hidden, 8)}. --out FILE saves all, at full precision.")
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
+    """Show progress on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

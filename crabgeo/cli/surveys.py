@@ -1,0 +1,152 @@
+"""The commands on what was caught: survey, distribution and bycatch."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import crabgeo
+from crabgeo._notes import collecting, note
+from crabgeo.cli.options import (
+    AREA,
+    BYCATCH,
+    STRATA,
+    AnyFiles,
+    Columns,
+    Figure,
+    Files,
+    Group,
+    Index,
+    Jobs,
+    Level,
+    Out,
+    Scheduler,
+    Seed,
+    Stock,
+    option,
+    read,
+    with_options,
+)
+from crabgeo.cli.output import PICTURES, TABLES, check_target, emit, emit_text
+from crabgeo.cli.workers import long_run
+from crabgeo.errors import InputError, unknown
+
+SERIES_LAYOUTS = ("rema", "admb")
+_LAYOUTS = ("crabgeo", "crabpack", "csa", "stations", *SERIES_LAYOUTS)
+
+
+@with_options(AREA, STRATA)
+def survey(
+    stock: Stock,
+    files: Files,
+    by: Annotated[str, option("--by", "NAMES", "Any of stratum, subarea, size and shell.")] = "",
+    bin_mm: Annotated[float, option("--bin-mm", "MM", "The width of a size bin.")] = 5,
+    interval: Annotated[
+        str, option("--interval", "KIND", "lognormal, normal or bootstrap.")
+    ] = "lognormal",
+    level: Level = 0.95,
+    replicates: Annotated[int, option("--replicates", "N", "Of the bootstrap.")] = 1000,
+    seed: Seed = 0,
+    layout: Annotated[str, option("--layout", "NAME", f"{', '.join(_LAYOUTS)}.")] = "crabgeo",
+    index: Index = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    column: Columns = None,
+    out: Out = None,
+    figure: Figure = None,
+    **options: Any,
+) -> None:
+    """Estimate area-swept abundance and biomass."""
+    if layout not in _LAYOUTS:
+        raise unknown("layout", layout, _LAYOUTS)
+    if (figure and layout != "crabgeo") or (by and layout == "stations"):
+        raise InputError(f"--layout {layout} does not go with {'--figure' if figure else '--by'}.")
+    check_target(out, (".dat",) if layout == "admb" else TABLES, stock, files, options)
+    check_target(figure, PICTURES)
+    data = read(files, column)
+    if layout == "stations":
+        return emit(crabgeo.station_densities(stock, data, group=index, **options), out)
+    options |= {"by": by, "bin_mm": bin_mm, "interval": interval, "level": level, "seed": seed}
+    options |= {} if layout in SERIES_LAYOUTS else {"layout": layout}
+    with long_run("Estimating", jobs, scheduler) as run:
+        table = crabgeo.estimate_survey(stock, data, replicates=replicates, **run, **options)
+    if layout in SERIES_LAYOUTS:
+        with collecting(alone=True):
+            series = crabgeo.read_inputs(table)
+        series.notes.clear()
+        return emit_series(series, layout, out, index=index)
+    if index and layout == "crabgeo":
+        if index not in set(table.group):
+            raise unknown("group", index, table.group.unique())
+        table = table[table.group == index]
+        note(f"Only the rows of {index} are given.")
+    plot: Any = "plot_sizes" if "size_mm" in table else "plot_survey"
+    return emit(table, out, (figure, lambda: getattr(crabgeo, plot)(table)))
+
+
+def emit_series(data: Any, layout: str, out: Path | None, **choice: Any) -> None:
+    """Write a biomass series as another program's input."""
+    if layout == "admb":
+        emit_text(crabgeo.series_for_admb(data, **choice), out)
+    else:
+        emit(crabgeo.series_for_rema(data, **choice), out)
+
+
+@with_options(AREA, STRATA)
+def distribution(
+    stock: Stock,
+    files: Files,
+    group: Group = None,
+    other_group: Annotated[
+        str | None, option("--with-group", "GROUP", "Count the stations shared with this group.")
+    ] = None,
+    other_stock: Annotated[
+        str | None, option("--with-stock", "STOCK", "The same, with another species.")
+    ] = None,
+    other_files: Annotated[
+        list[Path] | None, option("--with-file", "FILE", "The other's data, if not in FILE.")
+    ] = None,
+    column: Columns = None,
+    out: Out = None,
+    figure: Figure = None,
+    **options: Any,
+) -> None:
+    """Give centre of abundance, area occupied and share in the PIHCZ, or overlap."""
+    check_target(out, TABLES, stock, files, other_files, options)
+    check_target(figure, PICTURES)
+    data = read(files, column)
+    if other_group or other_stock or other_files:
+        options |= {
+            "other_group": other_group,
+            "other_stock": other_stock,
+            "other_data": other_files or None,
+        }
+        table = crabgeo.find_overlap(stock, data, group=group, **options)
+        emit(table, out, (figure, lambda: crabgeo.plot_overlap(table)))
+    else:
+        table = crabgeo.describe_distribution(stock, data, group=group, **options)
+        emit(table, out, (figure, lambda: crabgeo.plot_distribution(table)))
+
+
+@with_options(AREA, BYCATCH)
+def bycatch(
+    stock: Stock,
+    files: AnyFiles = None,
+    by: Annotated[
+        str, option("--by", "NAMES", "Any of gear, target, stat_area, zone, group and part.")
+    ] = "",
+    calendar_years: Annotated[
+        bool, option("--calendar-years", None, "Instead of crab years.")
+    ] = False,
+    recent_years: Annotated[
+        int | None, option("--recent-years", "N", "Give the mean of the last N years.")
+    ] = None,
+    column: Columns = None,
+    out: Out = None,
+    figure: Figure = None,
+    **options: Any,
+) -> None:
+    """Add up bycatch and its mortality. Without files, give the published history."""
+    check_target(out, TABLES, stock, files, options)
+    check_target(figure, PICTURES)
+    options |= {"by": by, "calendar_years": calendar_years, "recent_years": recent_years}
+    table = crabgeo.estimate_bycatch(stock, read(files, column), **options)
+    emit(table, out, (figure, lambda: crabgeo.plot_bycatch(table)))
