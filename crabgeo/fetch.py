@@ -18,7 +18,7 @@ from crabgeo.errors import DownloadError, InputError, OutputError, unknown
 _HOST = "https://raw.githubusercontent.com"
 _ASSESSMENTS = "commfish/BSAI_crab_assessments/3a7997837ae843a0d5d85fb9ddb3824ca195dd06"
 _PIBKC = "noaa-afsc/PIBKC_202505/ea1b7325035d8d6843ded38208544bc88cb543c8"
-_TRIES, _TIMEOUT_SECONDS = 3, 30
+_TRIES, _PAUSE_SECONDS, _TIMEOUT_SECONDS = 3, 1, 30
 _DEEPEST_FIRST = (3, 5)  # the subareas whose 100 m bands are numbered from the bottom up
 
 
@@ -120,7 +120,7 @@ def _download(url: str, digest: str) -> Path:
     name, downloader = PurePosixPath(url).name, pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
     problem = ""
     for attempt in range(_TRIES):
-        time.sleep(0.5 * attempt)
+        time.sleep(_PAUSE_SECONDS * attempt)
         try:
             return Path(
                 pooch.retrieve(url, digest, f"{digest[:12]}-{name}", cache, downloader=downloader)

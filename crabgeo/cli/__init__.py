@@ -50,7 +50,7 @@ def run(arguments: Sequence[str]) -> int:
         # A usage error. Its class differs between versions of typer.
         if not hasattr(error, "format_message"):
             raise
-        return _fail(f"{error.format_message()} See --help.")
+        return _fail(f"{error.format_message().rstrip('.')}. See --help.")
     for text in heard if not status else ():
         print(_printable(text), file=sys.stderr)
     return int(status or 0)

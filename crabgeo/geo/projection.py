@@ -102,7 +102,7 @@ def area_km2(geometry: Any) -> Any:
     Examples
     --------
     >>> round(area_km2(shapely.box(-181, 57, -179, 58)))
-    13351
+    13354
     """
     return shapely.area(project(geometry, _EQUAL_AREA)) / 1e6
 

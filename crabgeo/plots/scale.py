@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import Colormap
+from matplotlib import colormaps
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -40,7 +40,7 @@ class Scale:
         steps = np.array([float(f"{f}e{power}") for power in range(-9, 12) for f in factors])
         under = steps[steps <= max(high, steps[0])]
         breaks = under[-max(1, min(int(np.sum(under > low)), _MOST_BREAKS)) :]
-        return cls(breaks, _palette("matter")(np.linspace(0.04, 0.92, len(breaks) + 1)))
+        return cls(breaks, colormaps["magma_r"](np.linspace(0.06, 0.8, len(breaks) + 1)))
 
     @classmethod
     def of_temperatures(cls, values: Any) -> "Scale":
@@ -48,7 +48,7 @@ class Scale:
         low, high = np.nanquantile(values, [0.02, 0.98])
         ticks = MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(low - 0.2, high + 0.2)
         breaks = np.asarray(ticks, dtype=float)[1:-1].round(6)
-        return cls(breaks, _palette("thermal")(np.linspace(0.08, 0.97, len(breaks) + 1)))
+        return cls(breaks, colormaps["RdYlBu_r"](np.linspace(0.05, 0.95, len(breaks) + 1)))
 
     def classes(self, values: Any) -> Ints:
         """Number each value's class from 0."""
@@ -69,10 +69,3 @@ class Scale:
             symbol = Line2D([], [], color=colour, markersize=width, label=label, **look)
             entries.append(symbol if symbol_width else Patch(facecolor=colour, label=label))
         return entries[::-1]
-
-
-def _palette(name: str) -> Colormap:
-    import cmocean
-
-    palette: Colormap = getattr(cmocean.cm, name)
-    return palette

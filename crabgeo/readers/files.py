@@ -119,7 +119,9 @@ def _excel(data: bytes, name: str, known: Collection[str]) -> list[Sheet]:
 
 
 def _worksheet(rows: list[tuple[Any, ...]], name: str, known: Collection[str]) -> Sheet:
-    _limits.COLUMNS.check(max(map(len, rows)), name)
+    width = max(map(len, rows))
+    _limits.COLUMNS.check(width, name)
+    rows = [(*row, *[None] * (width - len(row))) for row in rows]
     *_, top = header_row(rows, known)
     grid = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
     header = grid.iloc[top].fillna("").astype("str")

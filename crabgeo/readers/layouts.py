@@ -172,6 +172,6 @@ def kinds_of(columns: Collection[str]) -> list[str]:
 
 
 def nearest_kind(columns: Collection[str]) -> str:
-    """Name the kind of table that these columns come closest to."""
+    """Name the kind of table that these columns come closest to, the plainest of equals."""
     short = {kind: len(lacking(kind, columns)) / len(needs) for kind, needs in KINDS.items()}
-    return min((kind for kind in short if short[kind]), key=short.__getitem__)
+    return min((kind for kind in reversed(short) if short[kind]), key=short.__getitem__)

@@ -50,7 +50,7 @@ def compare_boundaries(
     --------
     >>> table = compare_boundaries("pigkc", boundaries=["slope-2", "slope-2,slope-3,slope-4"])
     >>> table.biomass_change_t.round().tolist()
-    [0.0, 173.0]
+    [0.0, 172.0]
     """
     check_choice("--by", by, By)
     case = open_case(stock, data, options, strict=True)

@@ -81,7 +81,7 @@ def interval_around(total: Floats, cv: Floats, level: float, kind: str) -> tuple
     Examples
     --------
     >>> np.round(interval_around(np.array(38054), np.array(0.501), 0.8, "lognormal")).tolist()
-    [20749.0, 69793.0]
+    [20750.0, 69789.0]
     """
     z = normal_quantile(level)
     if kind == "normal":

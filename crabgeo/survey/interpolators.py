@@ -25,15 +25,18 @@ def inverse_distance(points: Floats, values: Floats, targets: Floats) -> Floats:
 
 
 def kriging(points: Floats, values: Floats) -> Callable[[Floats, Floats, Floats], Floats]:
-    """Give ordinary kriging, cut off at zero, with the variogram of these stations."""
+    """Give ordinary kriging from the nearest stations, cut off at zero, with their variogram."""
     from pykrige.ok import OrdinaryKriging
 
     variogram = _variogram(points, values)
 
     def predict(points: Floats, values: Floats, targets: Floats) -> Floats:
-        model = OrdinaryKriging(*points.T, values, "exponential", variogram, pseudo_inv=True)
+        # Two stations in one place would leave the equations without a solution.
+        apart = points + np.arange(len(points))[:, None] * 1e-6
+        model = OrdinaryKriging(*apart.T, values, "exponential", variogram)
+        near = {"backend": "C", "n_closest_points": min(2 * _NEIGHBOURS, len(points))}
         batches = np.array_split(targets, len(targets) // 20_000 + 1)
-        found = np.concatenate([model.execute("points", *batch.T)[0] for batch in batches])
+        found = np.concatenate([model.execute("points", *batch.T, **near)[0] for batch in batches])
         return np.asarray(np.maximum(found, 0))
 
     return predict

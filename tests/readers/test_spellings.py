@@ -1,0 +1,106 @@
+"""A file as people really save it gives the clean file's result, or a message that says why not."""
+
+import gzip
+
+import pandas as pd
+import pytest
+import rdata
+from helpers import said
+
+import crabgeo
+from crabgeo.readers import values
+
+CLEAN = "year,biomass_t,cv\n2010,1216,0.25\n2011,980.5,0.3\n"
+
+
+def read(tmp_path, content, name="table.csv", **options):
+    path = tmp_path / name
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return crabgeo.read_inputs(path, **options).sources[0].rows
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-16-le"),
+        f"Résumé\n{CLEAN}".encode("cp1252"),
+        gzip.compress(CLEAN.encode()),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace("\n", "\r\n\r\n"),
+        CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace("1216", '"1,216"'),
+        CLEAN.replace("0.25", "25%").replace("0.3", "30 %"),
+        CLEAN.replace("year,biomass_t,cv", " YEAR ,Biomass (t),CV"),
+        "year,biomass_kg,CV %\n2010,1216000,25\n2011,980500,30\n",
+        f"Survey biomass\nSource: survey, 2011\n\n{CLEAN}\nPrepared for the plan team\n",
+    ],
+)
+def test_text_in_any_dress(tmp_path, content):
+    found = read(tmp_path, content)[["year", "biomass_t", "cv"]].to_numpy()
+    assert found.ravel().tolist() == pytest.approx([2010, 1216, 0.25, 2011, 980.5, 0.3])
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "parquet", "rds", "RData"])
+def test_other_formats(tmp_path, suffix):
+    table = pd.DataFrame({"year": [2010, 2011], "biomass_t": [1216, 980.5], "cv": [0.25, 0.3]})
+    table.columns, path = table.columns.astype(object), tmp_path / f"table.{suffix}"
+    writers = {
+        "xlsx": lambda: table.to_excel(path, index=False, startrow=2),
+        "parquet": lambda: table.to_parquet(path),
+        "rds": lambda: rdata.write_rds(path, table),
+        "RData": lambda: rdata.write_rda(path, {"results": {"mine": table}}),
+    }
+    writers[suffix]()
+    assert crabgeo.read_inputs(path).sources[0].rows.biomass_t.tolist() == [1216, 980.5]
+
+
+def test_a_comma_is_read_by_the_files_own_custom(tmp_path):
+    assert read(tmp_path, "year;biomass_t;cv\n2010;1,216;0,25\n").biomass_t.item() == 1.216
+    with pytest.raises(crabgeo.InputError, match="decimal mark or a thousands separator"):
+        read(tmp_path, "year;biomass_t;cv\n2010;1,216;1\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["2023-07-19", "19-JUL-23", "7192023", "07192023", "7/19/2023", "19.07.2023", "Jul 19, 2023"],
+)
+def test_dates(text):
+    assert {str(day) for day in values.date_readings(text) if day} == {"2023-07-19"}
+
+
+def test_a_date_is_refused_only_where_its_order_matters(tmp_path):
+    assert read(tmp_path, "date,gear,weight_kg\n03/04/2021,NPT,1\n").crab_year.item() == 2020
+    with pytest.raises(crabgeo.InputError, match="day or the month first"):
+        read(tmp_path, "date,gear,weight_kg\n06/08/2021,NPT,1\n")
+
+
+def test_a_weight_without_a_unit_is_not_guessed(tmp_path):
+    text = "crab_year,gear,weight\n2021,NPT,5\n"
+    with pytest.raises(crabgeo.InputError, match="'weight' has no unit"):
+        read(tmp_path, text)
+    assert read(tmp_path, text, columns={"weight_kg": "weight"}).bycatch_t.item() == 0.005
+
+
+def test_an_unknown_table_gets_the_nearest_kind_and_what_it_lacks(tmp_path):
+    with pytest.raises(crabgeo.InputError, match="nearest to biomass series, but lacks cv"):
+        read(tmp_path, "year,biomass_t\n2010,5\n")
+
+
+def test_an_error_names_file_row_column_and_value(tmp_path):
+    with pytest.raises(crabgeo.InputError, match=r"table\.csv, row 4, column 'biomass_t': '98o"):
+        read(tmp_path, "Title\n" + CLEAN.replace("980", "98o"))
+
+
+def test_a_file_cut_short_is_noticed(tmp_path):
+    with pytest.raises(crabgeo.InputError, match="stops in the middle of row 3"):
+        read(tmp_path, CLEAN[:-6])
+
+
+def test_a_folder_accounts_for_every_file(tmp_path):
+    (tmp_path / "series.csv").write_text(CLEAN)
+    (tmp_path / "shopping.csv").write_text("eggs,milk\n1,2\n")
+    (tmp_path / "photo.jpg").write_text("")
+    found = crabgeo.read_inputs(tmp_path)
+    assert all(said(found, name) for name in ("series.csv: biomass series", "shopping", "photo"))
