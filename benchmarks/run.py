@@ -1,7 +1,7 @@
 """Speed and memory, as ratios to a baseline from the same run: python benchmarks/run.py
 
 All inputs are simulated, but for the last row, which needs the folder in CRABGEO_TEST_DATA.
-Each time is the best of several. Peak memory is measured on Linux and macOS only.
+Each time is the best of several. Peak memory is measured on Linux only.
 """
 
 import os
@@ -23,12 +23,17 @@ import pandas as pd
 import shapely
 
 import crabgeo
+from crabgeo.geo.grid import nominal_position
 from crabgeo.tier.smoothers import smooth
 from crabgeo.tier.walk import Observed, fit_lognormal
 
 RANDOM = np.random.default_rng(0)
 YEARS = np.arange(1975, 2024)
-PEAK = "import resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+PEAK = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+UNUSED_COLUMNS = (
+    "WIDTH WIDTH_1MM EGG_COLOR EGG_CONDITION MERUS_LENGTH CHELA_HEIGHT DISEASE_CODE DISEASE_DORSAL "
+    "DISEASE_VENTRAL DISEASE_LEGS WEIGHT"
+)
 
 
 class Row(NamedTuple):
@@ -92,49 +97,54 @@ def boundaries(folder: Path) -> Iterator[Row]:
         yield Row(work, run(*options), "the command with one", one, "at most 4")
 
 
-def write_specimens(path: Path, n_hauls: int, millions: int) -> None:
-    """Write crab in the layout of crabpack's specimen table."""
-    size = 1_000_000
-    length, sex = RANDOM.uniform(40, 180, size).round(1), RANDOM.integers(1, 3, size)
+def specimen_tables() -> dict[str, list[pd.DataFrame]]:
+    """Give a million patchy crab in three layouts, the specimens last."""
+    hauls = stations().rename_axis("HAULJOIN").reset_index().assign(AREA_SWEPT=0.0135)
+    size, patches = 1_000_000, RANDOM.gamma(0.3, size=len(hauls))
+    length, sex = RANDOM.normal(110, 25, size).clip(20, 200).round(1), RANDOM.integers(1, 3, size)
     columns = {
-        "HAULJOIN": np.sort(RANDOM.integers(n_hauls, size=size)),
+        "HAULJOIN": np.sort(RANDOM.choice(len(hauls), size, p=patches / patches.sum())),
         "SPECIES_CODE": 69323,
         "SEX": sex,
-        "SIZE": length,
+        "LENGTH": length,
         "SHELL_CONDITION": RANDOM.integers(1, 5, size),
         "CLUTCH_SIZE": pd.Series(RANDOM.integers(0, 7, size), dtype="Int64").where(sex == 2),
-        "CALCULATED_WEIGHT": (0.000508 * length**3.106409).round(3),
+        "CALCULATED_WEIGHT": (0.000508 * length**3.106409).round(8),
         "SAMPLING_FACTOR": RANDOM.choice([1, 1, 1, 2.5], size),
     }
-    header, rows = pd.DataFrame(columns).to_csv(index=False).split("\n", 1)
-    path.write_text(f"{header}\n{rows * millions}")
+    crab, whole_mm = pd.DataFrame(columns), length.astype(int)
+    unused = dict.fromkeys(UNUSED_COLUMNS.split(), np.nan) | {"LENGTH_1MM": whole_mm}
+    unused["CALCULATED_WEIGHT_1MM"] = (0.000508 * whole_mm**3.106409).round(8)
+    x, y = np.round([nominal_position(name) for name in hauls.GIS_STATION], 3).T
+    dated = hauls.assign(
+        HAUL_TYPE=3, START_DATE=6_150_000 + hauls.YEAR, MID_LATITUDE=y, MID_LONGITUDE=x
+    )
+    download = dated.drop(columns=["YEAR", "simulated"]).merge(crab, "left").convert_dtypes()
+    return {
+        "only the 8 columns needed": [hauls, crab],
+        "AKFIN's haul download": [download],
+        "NMFS's specimen table": [hauls, crab.assign(**unused)],
+    }
 
 
 def specimens(folder: Path) -> Iterator[Row]:
     """Survey estimates from one and from ten million crab."""
-    hauls = stations().rename_axis("HAULJOIN").assign(AREA_SWEPT=0.0135)
-    hauls.to_csv(folder / "hauls.csv")
-    files = [folder / "hauls.csv", folder / "specimens.csv"]
-    survey = partial(crabgeo.estimate_survey, "pibkc", files)
-    write_specimens(files[1], len(hauls), 1)
-    reading, one = best(partial(pd.read_csv, files[1]), 5), best(survey, 5)
-    memory = ""
-    if sys.platform != "win32":
-        code = f"import crabgeo; crabgeo.estimate_survey('pibkc', {list(map(str, files))}); {PEAK}"
-        megabytes = int(python("-c", code)) / (1e6 if sys.platform == "darwin" else 1e3)
-        memory = f"{megabytes:,.0f} MB at peak"
-    yield Row(
-        "`survey`, 1 million specimens",
-        one,
-        "`pandas.read_csv`",
-        reading,
-        "at most 2.5; under 1 GB",
-        memory,
-    )
-    by_size = best(partial(survey, by="size", bin_mm=1), 5)
-    yield Row("The same by 1 mm size", by_size, "`pandas.read_csv`", reading, "at most 3")
-    write_specimens(files[1], len(hauls), 10)
-    yield Row("`survey`, 10 million specimens", best(survey), "1 million", one, "at most 12")
+    for layout, tables in specimen_tables().items():
+        files = [folder / f"{number}.csv" for number in range(len(tables))]
+        for table, path in zip(tables, files, strict=True):
+            table.to_csv(path, index=False, na_rep="NA")
+        survey = partial(crabgeo.estimate_survey, "pibkc", files)
+        reading, one, memory = best(partial(pd.read_csv, files[-1]), 5), best(survey, 5), ""
+        if sys.platform == "linux":
+            code = f"import crabgeo; crabgeo.estimate_survey('pibkc', {list(map(str, files))})"
+            memory = f"{int(python('-c', f'{code}; {PEAK}')) / 1000:,.0f} MB"
+        work = f"`survey`, 1 million crab, {layout}"
+        yield Row(work, one, "`pandas.read_csv`", reading, "at most 2.5; under 1 GB", memory)
+        by_size = best(partial(survey, by="size", bin_mm=1), 5)
+        yield Row("The same by 1 mm size", by_size, "`pandas.read_csv`", reading, "at most 3")
+    header, rows = files[-1].read_text().split("\n", 1)
+    files[-1].write_text(f"{header}\n{rows * 10}")
+    yield Row("The same table with 10 million", best(survey), "1 million", one, "at most 12")
 
 
 def positions(_: Path) -> Iterator[Row]:

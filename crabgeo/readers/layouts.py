@@ -124,6 +124,11 @@ SPELLINGS: dict[str, dict[str, float]] = {
     "pot_lifts": _names("pot_lifts"),
 }  # fmt: skip
 KNOWN_KEYS = frozenset(key for spellings in SPELLINGS.values() for key in spellings)
+_MEASURED = (
+    "hauljoin longitude latitude area_swept_nmi2 species_code length_mm shell_condition "
+    "clutch_size calculated_weight_g sampling_factor sex"
+)
+MEASURED_KEYS = frozenset(key for name in _MEASURED.split() for key in SPELLINGS[name])
 # Headers that need a unit before they can be read, and a spelling that has one.
 WITHOUT_UNIT = {
     "weight": "weight_kg", "wt": "weight_kg", "bycatch": "bycatch_kg", "area": "area_km2",

@@ -77,6 +77,7 @@ class Table:
             raise InputError(f"{place}: needs a value in a column '{column}'.{more}")
         cell = self.cells(column).iloc[first]
         text = "" if cell is None or cell is pd.NA or cell != cell else str(cell).strip()
+        text = text.removesuffix(".0") if isinstance(cell, float) else text
         value = f"{text[:40]!r}" if text else "an empty cell"
         end = "" if problem.endswith("?") else "."
         raise InputError(
@@ -122,8 +123,10 @@ class Table:
         if found is None:
             mark = self._decimal_mark(column)
             found = self.parse(column, lambda text: values.number(text, mark))
-        self.refuse(np.abs(found) > 1e100, column, "is not a usable number. Correct it")
-        if not signed:
+        least, most = np.fmin.reduce(found, initial=0), np.fmax.reduce(found, initial=0)
+        if max(-least, most) > 1e100:
+            self.refuse(np.abs(found) > 1e100, column, "is not a usable number. Correct it")
+        if least < 0 and not signed:
             self.refuse(found < 0, column, "is negative. Correct it, or leave it empty if unknown")
         factor = SPELLINGS[column][self.key(column)]
         if self.key(column).endswith("percent") and self._has(column, ".*%"):

@@ -4,8 +4,10 @@ import codecs
 import csv
 import io
 from collections.abc import Collection, Iterator
+from functools import partial
 from itertools import islice
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
@@ -13,13 +15,15 @@ import pyarrow.csv
 from crabgeo import _limits
 from crabgeo._notes import note
 from crabgeo.errors import InputError
-from crabgeo.readers.layouts import header_key
+from crabgeo.readers.layouts import MEASURED_KEYS, header_key
 from crabgeo.readers.sheet import HEADER_WITHIN_ROWS, Sheet, header_row, without_blank_rows
+from crabgeo.readers.values import MISSING
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
 }  # fmt: skip
+_LONG_BYTES = 1_000_000
 
 
 def to_utf8(data: bytes, name: str) -> bytes:
@@ -48,10 +52,14 @@ def to_utf8(data: bytes, name: str) -> bytes:
 
 def read_delimited(data: bytes, name: str, known: Collection[str], every_column: bool) -> Sheet:
     """Read UTF-8 text as cells of text: the ``known`` columns, or all of them."""
-    _limits.ROWS.check(data.count(b"\n"), name)
+    _limits.ROWS.check(_count_lines(data), name)
     delimiter, top, header, start = _find_header(data, name, known)
     places = [n for n, title in enumerate(header) if every_column or header_key(title) in known]
-    cells = _read_even_rows(data, start, delimiter, len(header), places)
+    even = partial(_read_even_rows, data, start, delimiter, len(header), places)
+    # Parsing a long file's measurements as it is read is much faster, and works if all are plain.
+    long = len(data) > _LONG_BYTES and delimiter == "," and not every_column
+    cells = even({n for n in places if header_key(header[n]) in MEASURED_KEYS}) if long else None
+    cells = even(set()) if cells is None else cells
     if cells is None:
         text = data[start:].decode()
         cells = _read_ragged_rows(text, delimiter, len(header), name, top).iloc[:, places]
@@ -59,6 +67,13 @@ def read_delimited(data: bytes, name: str, known: Collection[str], every_column:
     cells.index = pd.RangeIndex(top + 2, top + 2 + len(cells))
     others = [title for n, title in enumerate(header) if n not in places]
     return Sheet(name, without_blank_rows(cells, name), delimiter, others)
+
+
+def _count_lines(data: bytes) -> int:
+    text, step = np.frombuffer(data, np.uint8), 1 << 18
+    return sum(
+        int(np.count_nonzero(text[at : at + step] == 10)) for at in range(0, len(data), step)
+    )
 
 
 def _find_header(data: bytes, name: str, known: Collection[str]) -> tuple[str, int, list[str], int]:
@@ -85,7 +100,7 @@ def _find_header(data: bytes, name: str, known: Collection[str]) -> tuple[str, i
 
 
 def _read_even_rows(
-    data: bytes, start: int, delimiter: str, width: int, places: list[int]
+    data: bytes, start: int, delimiter: str, width: int, places: list[int], numeric: set[int]
 ) -> pd.DataFrame | None:
     """Read a tidy file fast, or give None if it needs a closer look."""
     names = [str(place) for place in range(width)]
@@ -100,14 +115,18 @@ def _read_even_rows(
                 delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=quoted
             ),
             pa.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.large_string()),
+                column_types={
+                    name: pa.float64() if int(name) in numeric else pa.large_string()
+                    for name in names
+                },
+                null_values=sorted(MISSING),
                 include_columns=[names[place] for place in places] or names[:1],
                 check_utf8=False,
             ),
         )
     except pa.ArrowInvalid:
         return None
-    return table.to_pandas().iloc[:, : len(places)]
+    return table.to_pandas(split_blocks=True).iloc[:, : len(places)]
 
 
 def _read_ragged_rows(text: str, delimiter: str, width: int, name: str, top: int) -> pd.DataFrame:

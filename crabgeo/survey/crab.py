@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import Bools, Floats
+from crabgeo._arrays import Bools, Floats, Ints
 from crabgeo._notes import count, note
 from crabgeo.errors import InputError
 from crabgeo.readers.fields import FEMALE, MALE
@@ -26,7 +26,8 @@ def crab_of(sources: list[Source], hauls: pd.DataFrame, stock: Stock) -> tuple[p
         is_crab = own & (source.rows.sampling_factor.to_numpy() > 0)
         if strays := np.count_nonzero(is_crab & (haul < 0)):
             note(f"{source.name}: {strays:,} crab from hauls that do not count left out.")
-        rows = source.rows[_FACTS].assign(haul=haul)[is_crab & (haul >= 0)]
+        rows, counts = source.rows[_FACTS].assign(haul=haul), is_crab & (haul >= 0)
+        rows = rows if counts.all() else rows[counts]
         for earlier in tables:
             rows = _not_in(earlier, rows, source.name)
         tables.append(rows)
@@ -62,6 +63,20 @@ def weights_g(crab: pd.DataFrame, stock: Stock) -> Floats:
     a, b = np.array([(each.a, each.b) for each in lines]).T
     weight[unknown] = a[line] * crab.length_mm.to_numpy()[unknown] ** b[line]
     return weight
+
+
+def kinds_of(crab: pd.DataFrame, stock: Stock) -> tuple[Ints, pd.DataFrame]:
+    """Number the kinds of crab that no group tells apart, and give one crab of each."""
+    code = np.zeros(len(crab), np.uint32)
+    for place, (_, inside, _) in enumerate(memberships(crab, stock), 1):
+        code += code
+        code += inside
+        if place % 16 == 0:  # before the bits run out
+            code = pd.factorize(code)[0].astype(np.uint32)
+    kind, distinct = pd.factorize(code)
+    example = np.zeros(len(distinct), int)
+    example[kind] = np.arange(len(kind))
+    return kind, crab.iloc[example]
 
 
 def memberships(crab: pd.DataFrame, stock: Stock) -> Iterator[tuple[str, Bools, bool]]:

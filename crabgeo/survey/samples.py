@@ -14,7 +14,7 @@ from crabgeo.readers.fields import FEMALE
 from crabgeo.readers.inputs import Inputs, Source
 from crabgeo.stocks import RetowMales, Stock, groups_of
 from crabgeo.survey import hauls as haul_tables
-from crabgeo.survey.crab import crab_of, memberships, note_gaps
+from crabgeo.survey.crab import crab_of, kinds_of, memberships, note_gaps
 from crabgeo.survey.stations import Tows, gather
 
 
@@ -94,34 +94,45 @@ def _from_specimens(
     note_gaps(crab, stock)
     haul, year = crab.haul.to_numpy(), hauls.year.to_numpy(int)
 
-    def years_of(marks: pd.Series) -> frozenset[int]:
-        return frozenset(year[sum_by(haul, marks, len(year)) > 0].tolist())
+    def years_of(rows: Ints) -> frozenset[int]:
+        return frozenset(year[np.bincount(rows, minlength=len(year)) > 0].tolist())
+
+    def years_without(values: pd.Series) -> frozenset[int]:
+        known = values.notna().to_numpy()
+        return frozenset() if known.all() else years_of(haul) - years_of(haul[known])
 
     sampled = frozenset(year[mentioned].tolist())
-    with_crab = years_of(crab.sampling_factor)
-    measured = sampled - (with_crab - years_of(crab.length_mm.notna()))
-    weighed = sampled - (with_crab - years_of(crab.weight_g.notna()))
+    measured, weighed = (sampled - years_without(crab[fact]) for fact in ("length_mm", "weight_g"))
     if unmeasured := set(year) - measured:
         note(f"No crab were measured in {spans(unmeasured)}, so there are no size groups then.")
 
     by_sex = np.column_stack([tows.male_weight, tows.female_weight])
     per_nmi2 = by_sex / hauls.area_swept_nmi2.to_numpy()[:, None]
-    number = per_nmi2[haul, (crab.sex.to_numpy() == FEMALE).astype(int)]
-    number *= crab.sampling_factor.to_numpy()
-    biomass = number * np.nan_to_num(crab.weight_g.to_numpy()) / 1e6
+    number = (
+        per_nmi2.take(2 * haul + (crab.sex.to_numpy() == FEMALE)) * crab.sampling_factor.to_numpy()
+    )
+    biomass = number * np.fmax(crab.weight_g.to_numpy(), 0)
     size_class, labels = _classes(crab, classes, bin_mm)
-    slot, slots = pd.factorize(tows.station[haul] * len(labels) + size_class)
+    # Crab that are alike in station, class and all that the groups ask are added up first.
+    kind, kinds = kinds_of(crab, stock)
+    lot, lots = pd.factorize((tows.station[haul] * len(labels) + size_class) * len(kinds) + kind)
+    number, biomass, n_crab = (sum_by(lot, v, len(lots)) for v in (number, biomass, number > 0))
+    order = np.argsort(lots)
+    order = order[n_crab[order] > 0]
+    (slot, kind), sums = (
+        np.divmod(lots[order], len(kinds)),
+        (number[order], biomass[order] / 1e6, n_crab[order]),
+    )
+    station, column = np.divmod(slot, len(labels))
     groups = {}
-    for name, inside, needs_length in memberships(crab, stock):
-        rows = np.flatnonzero(inside & (number > 0))
-        where = slot[rows]
-        n_crab = np.bincount(where, minlength=len(slots))
-        filled = np.flatnonzero(n_crab)
-        sums = [sum_by(where, values[rows], len(slots))[filled] for values in (number, biomass)]
+    for name, inside, needs_length in memberships(kinds, stock):
+        rows = np.flatnonzero(inside[kind])
+        is_first = np.diff(slot[rows], prepend=-1) > 0
+        cell, first = np.cumsum(is_first) - 1, rows[is_first]
+        number, biomass, n_crab = (sum_by(cell, values[rows], len(first)) for values in sums)
         years = measured if needs_length else sampled
-        station, column = np.divmod(slots[filled], len(labels))
         groups[name] = Densities(
-            station, column, sums[0], sums[1], n_crab[filled].astype(float), years, years & weighed
+            station[first], column[first], number, biomass, n_crab, years, years & weighed
         )
     return Samples(tows.stations, groups, labels)
 

@@ -41,7 +41,7 @@ def shelf_frame(stock: Stock, stations: pd.DataFrame, recorded: Recorded, design
     """Lay out each year's strata: as recorded in the user's tables, else as in the stock file."""
     outline = footprint(stock)
     towed = stations[stations.on_grid]
-    names = {*grid.STANDARD_CELLS, *towed.station, *(stock.survey.cells or ())}
+    names = {*grid.STANDARD_CELLS, *towed.station.unique(), *(stock.survey.cells or ())}
     names |= {name for members in recorded.members.values() for name in members}
     names |= {cell for dense in stock.survey.dense_strata for cell in dense.cells}
     cells = sorted(_cells(names))
@@ -49,8 +49,9 @@ def shelf_frame(stock: Stock, stations: pd.DataFrame, recorded: Recorded, design
     inside = set(np.array(sorted(names))[contains(outline.geometry, x, y)].tolist())
     own_cells = set(stock.survey.cells or inside & set(grid.STANDARD_CELLS))
     layouts = {}
-    for year, own in towed.groupby("year"):
-        sampled = set(own.station)
+    station, busy = towed.station.to_numpy(object), towed.n_first.to_numpy() >= _HOT_SPOT_HAULS
+    for year, rows in sorted(towed.groupby("year").indices.items()):
+        sampled = set(station[rows])
         strata = _as_designed(stock, year, sampled, own_cells, inside)
         strata = _as_recorded(strata, recorded, year, sampled, inside)
         if not design.corners:
@@ -58,7 +59,7 @@ def shelf_frame(stock: Stock, stations: pd.DataFrame, recorded: Recorded, design
         taken = {cell for stratum in strata for cell in stratum.cells}
         strata[0].beyond = _cells(sampled) - taken
         if design.hot_spots:
-            strata += _hot_spots(strata, set(own.station[own.n_first >= _HOT_SPOT_HAULS]))
+            strata += _hot_spots(strata, set(station[rows[busy[rows]]]))
         layouts[int(year)] = strata
     _note_recorded(layouts, recorded)
     if not design.corners:

@@ -52,7 +52,7 @@ def gather(tows: pd.DataFrame, on_shelf: bool, retow_males: RetowMales | None) -
     """Group tows by year and station. On the slope, and off the grid, each tow is a station."""
     names = on_grid(tows) if on_shelf else pd.Series(None, tows.index, "str")
     tows = tows.assign(year=tows.year.astype(int), on_grid=names.notna())
-    tows["station"] = names.fillna(_haul_names(tows))
+    tows["station"] = names if tows.on_grid.all() else names.fillna(_haul_names(tows))
     tows["alone"] = np.where(tows.on_grid, -1, tows.index)
     station = tows.groupby(["year", "station", "alone"]).ngroup().to_numpy()
     male, female = _tows_used(tows.retow.to_numpy(bool), station, retow_males)

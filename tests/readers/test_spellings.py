@@ -5,10 +5,10 @@ import gzip
 import pandas as pd
 import pytest
 import rdata
-from helpers import said
+from helpers import CRABHAUL, said
 
 import crabgeo
-from crabgeo.readers import values
+from crabgeo.readers import text, values
 
 CLEAN = "year,biomass_t,cv\n2010,1216,0.25\n2011,980.5,0.3\n"
 
@@ -63,11 +63,11 @@ def test_a_comma_is_read_by_the_files_own_custom(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text",
+    "written",
     ["2023-07-19", "19-JUL-23", "7192023", "07192023", "7/19/2023", "19.07.2023", "Jul 19, 2023"],
 )
-def test_dates(text):
-    assert {str(day) for day in values.date_readings(text) if day} == {"2023-07-19"}
+def test_dates(written):
+    assert {str(day) for day in values.date_readings(written) if day} == {"2023-07-19"}
 
 
 def test_a_date_is_refused_only_where_its_order_matters(tmp_path):
@@ -77,10 +77,10 @@ def test_a_date_is_refused_only_where_its_order_matters(tmp_path):
 
 
 def test_a_weight_without_a_unit_is_not_guessed(tmp_path):
-    text = "crab_year,gear,weight\n2021,NPT,5\n"
+    content = "crab_year,gear,weight\n2021,NPT,5\n"
     with pytest.raises(crabgeo.InputError, match="'weight' has no unit"):
-        read(tmp_path, text)
-    assert read(tmp_path, text, columns={"weight_kg": "weight"}).bycatch_t.item() == 0.005
+        read(tmp_path, content)
+    assert read(tmp_path, content, columns={"weight_kg": "weight"}).bycatch_t.item() == 0.005
 
 
 def test_an_unknown_table_gets_the_nearest_kind_and_what_it_lacks(tmp_path):
@@ -104,3 +104,15 @@ def test_a_folder_accounts_for_every_file(tmp_path):
     (tmp_path / "photo.jpg").write_text("")
     found = crabgeo.read_inputs(tmp_path)
     assert all(said(found, name) for name in ("series.csv: biomass series", "shopping", "photo"))
+
+
+@pytest.mark.parametrize("blank", ["", "NA", " "])
+def test_a_long_files_faster_reading_gives_the_same(tmp_path, monkeypatch, blank):
+    path = tmp_path / "crab.csv"
+    path.write_text(CRABHAUL.read_text().replace(",,", f",{blank},"))
+    expected = crabgeo.estimate_survey("bbrkc", path)
+    monkeypatch.setattr(text, "_LONG_BYTES", 0)
+    assert crabgeo.estimate_survey("bbrkc", path).equals(expected)
+    path.write_text(CRABHAUL.read_text().replace("2762,1", "2762,-1"))
+    with pytest.raises(crabgeo.InputError, match="row 13, column 'SAMPLING_FACTOR': '-1' is neg"):
+        crabgeo.read_inputs(path)
