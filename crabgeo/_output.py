@@ -19,7 +19,7 @@ TABLE_SUFFIXES = (".csv", ".xlsx", ".parquet", ".json")
 MANIFEST = ".crabgeo-files.json"
 _EXCEL_ROWS = 1_048_575
 # What a spreadsheet would take for a formula. A plain signed number is not one.
-_FORMULA = re.compile(r"(?![+-]?[\d.,]+(?:[eE][+-]?\d+)?$)(?=\s*[=+@-]|[\t\r])")
+_FORMULA = re.compile(r"(?! *[+-]?[\d.,]+(?:[eE][+-]?\d+)? *$)(?=\s*[=+@-]|[\t\r])")
 
 
 def sha256(path: Path) -> str:

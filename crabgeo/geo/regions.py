@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -52,6 +53,15 @@ def _from_minutes(vertices: tuple[tuple[int, float, int, float], ...]) -> Geomet
     return shapely.Polygon([(-w - wm / 60, n + nm / 60) for n, nm, w, wm in vertices])
 
 
+def _nmfs_area(vertices: tuple[tuple[int, float, int, float], ...]) -> Geometry:
+    """Build an area whose long slanting edge is a great circle, as on NMFS's maps."""
+    points = []
+    for start, end in pairwise(_from_minutes(vertices).exterior.coords):
+        slanting = start[0] != end[0] and start[1] != end[1]
+        points += [start, *(GEOD.npts(start[0], start[1], end[0], end[1], 24) if slanting else ())]
+    return shapely.Polygon(points)
+
+
 def _between(region: Geometry, south: float, north: float) -> Geometry:
     return polygonal(region.intersection(shapely.box(-360, south, 0, north)))
 
@@ -99,9 +109,9 @@ _BUILDERS: dict[str, Callable[[], Geometry]] = {
     "pibkc-stock-area": lambda: region("pribilof-district").union(region("east-strip")),
     "pihcz": lambda: _from_minutes(_PIHCZ),
     "bristol-bay": _bristol_bay,
-    "nmfs-513": lambda: _from_minutes(_NMFS_513),
-    "nmfs-517": lambda: _from_minutes(_NMFS_517),
-    "nmfs-521": lambda: _from_minutes(_NMFS_521),
+    "nmfs-513": lambda: _nmfs_area(_NMFS_513),
+    "nmfs-517": lambda: _nmfs_area(_NMFS_517),
+    "nmfs-521": lambda: _nmfs_area(_NMFS_521),
 }
 LEGAL_REGIONS = tuple(_BUILDERS)
 DISTRICTS = ("pribilof-district", "northern-district", "bristol-bay")

@@ -123,7 +123,7 @@ def _new_axes(extent: Floats, title: str, panels: Sequence[str]) -> list[Axes]:
     heading, step = plain(title, 88), tall + (0.25 if any(panels) else 0.02)
     left, right, bottom, top = 0.55, 1.95, 0.45, 0.24 + 0.18 * len(heading.splitlines())
     width = left + columns * (wide + 0.08) + right
-    height = bottom + max(rows * step, 3.6) + top
+    height = bottom + max(rows * step, 3.0) + top
     figure = Figure((width, height))
     figure.suptitle(heading, x=left / width, y=1 - 0.12 / height, ha="left", va="top", size=11)
     axes = []
@@ -186,7 +186,7 @@ def _graticule(ax: Axes, extent: Floats, most: int, left: bool, bottom: bool) ->
             line = np.linspace(low, high, 40)
             line[:, which] = value
             lines.append(project_xy(*line.T))
-        met = values[(values > at_edge.min()) & (values < at_edge.max()) & labelled]
+        met = values[(values > at_edge[4]) & (values < at_edge[-5]) & labelled]  # off the corners
         axis.set_ticks(
             np.interp(met, at_edge, along), [degree_label(v, which) for v in met.tolist()]
         )

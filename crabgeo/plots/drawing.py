@@ -221,7 +221,7 @@ def amount_axis(ax: Axes, values: Any, label: str) -> bool:
         ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: figure_text(value)))
         ax.yaxis.set_minor_formatter(NullFormatter())
     else:
-        ax.set_ylim(bottom=0)
+        ax.set_ylim(0, max(ax.get_ylim()[1], 1.12 * positive.max(initial=0)))
     ax.set_ylabel(label + ", log scale" * log)
     return log
 

@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from shapely.affinity import translate
 
+from crabgeo._notes import spans
 from crabgeo.geo import grid, slope
 from crabgeo.geo.boundaries import Boundary, BoundaryLike, load_boundary
 from crabgeo.geo.layers import official_subareas
@@ -53,8 +54,12 @@ _NAMES = {name: label for name, (label, _) in _REGIONS.items()} | {
 
 def boundary_label(name: str, width: int = 22) -> str:
     """Write a region's name in words, and any other as it is."""
-    words = name.replace("slope-", "Slope subarea ") if name in slope.SLOPE_REGIONS else name
-    return plain(_NAMES.get(name, words.replace("nmfs-", "NMFS area ")), width)
+    parts = name.split(",")
+    if set(parts) <= set(slope.SLOPE_REGIONS):
+        numbers = spans(slope.SLOPE_REGIONS[part] for part in parts)
+        return f"Slope subarea{'s' * (len(parts) > 1)} {numbers}"
+    words = [_NAMES.get(part, part.replace("nmfs-", "NMFS area ")) for part in parts]
+    return plain(", ".join(word.strip() for word in words), width)
 
 
 @drawing

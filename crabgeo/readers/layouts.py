@@ -124,9 +124,10 @@ SPELLINGS: dict[str, dict[str, float]] = {
     "pot_lifts": _names("pot_lifts"),
 }  # fmt: skip
 KNOWN_KEYS = frozenset(key for spellings in SPELLINGS.values() for key in spellings)
+# The numbers that differ from crab to crab, which make up most of a long file.
 _MEASURED = (
-    "hauljoin longitude latitude area_swept_nmi2 species_code length_mm shell_condition "
-    "clutch_size calculated_weight_g sampling_factor sex"
+    "hauljoin species_code sex length_mm shell_condition clutch_size calculated_weight_g "
+    "sampling_factor"
 )
 MEASURED_KEYS = frozenset(key for name in _MEASURED.split() for key in SPELLINGS[name])
 # Headers that need a unit before they can be read, and a spelling that has one.

@@ -27,6 +27,8 @@ def read_series(table: Table) -> pd.DataFrame:
     biomass, cv = table.numbers("biomass_t"), table.numbers("cv")
     table.refuse((biomass > 0) & ~(cv > 0), "cv", "is no CV for a biomass. Give one above 0")
     table.refuse(cv > 10, "cv", "is too large for a CV. Write 25% as 0.25")
+    if blank := np.count_nonzero(np.isnan(biomass) & (cv > 0)):
+        note(f"{table.name}: {count(blank, 'row')} with a CV but no biomass taken for no survey.")
     if "biomass_t" in table and table.key("biomass_t") == "biomass":
         note(f"{table.name}: 'biomass' was read as tonnes.")
     columns = {

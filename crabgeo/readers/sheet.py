@@ -42,13 +42,16 @@ def header_row(rows: Sequence[Sequence[object]], known: Collection[str]) -> tupl
 
 def without_blank_rows(cells: pd.DataFrame, name: str) -> pd.DataFrame:
     """Drop empty rows, and lines of prose under the table."""
-    bare = np.arange(len(cells))  # the rows with nothing beyond their first cell
-    for place in range(1, cells.shape[1]):
-        if len(bare):
-            bare = bare[_blank(cells.iloc[:, place], bare)]
-    if not len(bare) or not cells.shape[1]:
+    if not cells.shape[1]:
         return cells
-    empty = _blank(cells.iloc[:, 0], bare)
+    # The rows with nothing beyond their first cell.
+    bare = np.flatnonzero(_blank(cells.iloc[:, 1])) if cells.shape[1] > 1 else np.arange(len(cells))
+    for place in range(2, cells.shape[1]):
+        if len(bare):
+            bare = bare[_blank(cells.iloc[bare, place])]
+    if not len(bare):
+        return cells
+    empty = _blank(cells.iloc[bare, 0])
     at_end = bare - np.arange(len(bare)) == len(cells) - len(bare)
     prose = cells.iloc[bare, 0].astype("str").str.contains(r"^#|[A-Za-z]{2}.*\s", na=False)
     footer = at_end & ~empty & prose.to_numpy() & (cells.shape[1] > 1)
@@ -59,8 +62,7 @@ def without_blank_rows(cells: pd.DataFrame, name: str) -> pd.DataFrame:
     return cells[keep]
 
 
-def _blank(column: pd.Series, rows: np.ndarray) -> np.ndarray:
-    some = column if len(rows) == len(column) else column.iloc[rows]
-    if some.dtype != "str":
-        return np.asarray(some.isna())
-    return np.asarray(some.isna() | (some == "") | some.str.isspace())
+def _blank(cells: pd.Series) -> np.ndarray:
+    if cells.dtype != "str":
+        return np.asarray(cells.isna())
+    return np.asarray(cells.isna() | (cells == "") | cells.str.isspace())

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from crabgeo._arrays import Floats
-from crabgeo._notes import note
+from crabgeo._notes import count, note
 from crabgeo._units import KM2_PER_NMI2
 from crabgeo.readers import fields
 from crabgeo.readers.table import Table
@@ -74,7 +74,7 @@ def read_specimens(table: Table) -> pd.DataFrame:
     """Read one row for each crab. A row that only marks an empty haul has a factor of 0."""
     sex, length = fields.sexes(table), fields.lengths(table)
     is_crab = (sex > 0) | (length > 0)
-    factor: Floats = np.ones(len(sex))
+    factor: Floats | float = 1.0
     if "sampling_factor" in table:
         factor = table.numbers("sampling_factor")
         table.refuse(is_crab & ~(factor > 0), "sampling_factor", "would drop a crab. Use 1 or more")
@@ -82,7 +82,7 @@ def read_specimens(table: Table) -> pd.DataFrame:
         note(f"{table.name} has no sampling factor, so each row counts as one crab.")
     columns = _haul_keys(table) | {
         "species_code": table.numbers("species_code"),
-        "sex": np.nan_to_num(sex, nan=3).astype(np.int8),
+        "sex": np.where(np.isnan(sex), 3, sex).astype(np.int8),
         "length_mm": length,
         "shell_condition": fields.measurements(table, "shell_condition", 9, "a shell code"),
         "clutch_size": fields.measurements(table, "clutch_size", 9, "a clutch code"),
@@ -141,6 +141,8 @@ def read_densities(table: Table) -> pd.DataFrame:
 def read_strata(table: Table) -> pd.DataFrame:
     """Read strata with their areas, by year and by station where the table has those."""
     longitude, latitude = fields.positions(table)
+    if blank := np.count_nonzero(np.isnan(fields.stratum_areas(table))):
+        note(f"{table.name}: {count(blank, 'row')} without an area, which set none.")
     columns = {
         "year": fields.years(table) if "year" in table else np.nan,
         "station": table.text("station"),

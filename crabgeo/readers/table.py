@@ -25,6 +25,7 @@ class Table:
         """``renames`` takes the keys of a user's own headers to keys that crabgeo knows."""
         self.sheet, self.name, self.rows = sheet, sheet.name, sheet.cells.index
         self._renames = renames
+        self._factors: dict[str, tuple[np.ndarray, list[str]]] = {}
         self._keys = [renames.get(key, key) for key in map(header_key, sheet.cells.columns)]
         renamed = [n for n, title in enumerate(sheet.cells) if header_key(title) in renames]
         self._places: dict[str, int] = {}
@@ -107,7 +108,7 @@ class Table:
             with suppress(ValueError):
                 if (value := values.number(text, ".")).is_integer() and abs(value) < 2**53:
                     return str(int(value))
-            return text
+            return " ".join(text.split())
 
         return self.parse(column, label, "str")
 
@@ -154,9 +155,11 @@ class Table:
     def _distinct(self, column: str) -> tuple[np.ndarray, list[str]]:
         if column not in self:
             return np.full(len(self.rows), -1), []
-        cells = self.cells(column)
-        codes, texts = pd.factorize(cells.astype("str") if cells.dtype == object else cells)
-        return codes, [str(text).strip() for text in texts.tolist()]
+        if column not in self._factors:
+            cells = self.cells(column)
+            codes, texts = pd.factorize(cells.astype("str") if cells.dtype == object else cells)
+            self._factors[column] = codes, [str(text).strip() for text in texts.tolist()]
+        return self._factors[column]
 
     def _has(self, column: str, pattern: str) -> bool:
         return bool(self.cells(column).astype("str").str.strip().str.fullmatch(pattern).any())

@@ -6,6 +6,7 @@ import io
 from collections.abc import Collection, Iterator
 from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,23 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
 }  # fmt: skip
 _LONG_BYTES = 1_000_000
+_PIECE_BYTES = 32_000_000
+
+
+class _Body(NamedTuple):
+    """A file's text, and where its rows start."""
+
+    data: bytes
+    start: int
+    most_rows: int
+
+    def pieces(self, size: int) -> Iterator[memoryview]:
+        """Cut the rows into pieces, so that the parser can use the same memory for each."""
+        start = self.start
+        while start < len(self.data):
+            end = self.data.find(b"\n", start + size) + 1 or len(self.data)
+            yield memoryview(self.data)[start:end]
+            start = end
 
 
 def to_utf8(data: bytes, name: str) -> bytes:
@@ -52,10 +70,11 @@ def to_utf8(data: bytes, name: str) -> bytes:
 
 def read_delimited(data: bytes, name: str, known: Collection[str], every_column: bool) -> Sheet:
     """Read UTF-8 text as cells of text: the ``known`` columns, or all of them."""
-    _limits.ROWS.check(_count_lines(data), name)
+    lines = _count_lines(data)
+    _limits.ROWS.check(lines, name)
     delimiter, top, header, start = _find_header(data, name, known)
     places = [n for n, title in enumerate(header) if every_column or header_key(title) in known]
-    even = partial(_read_even_rows, data, start, delimiter, len(header), places)
+    even = partial(_read_even_rows, _Body(data, start, lines + 1), delimiter, len(header), places)
     # Parsing a long file's measurements as it is read is much faster, and works if all are plain.
     long = len(data) > _LONG_BYTES and delimiter == "," and not every_column
     cells = even({n for n in places if header_key(header[n]) in MEASURED_KEYS}) if long else None
@@ -70,10 +89,11 @@ def read_delimited(data: bytes, name: str, known: Collection[str], every_column:
 
 
 def _count_lines(data: bytes) -> int:
+    """Count line ends of any kind."""
     text, step = np.frombuffer(data, np.uint8), 1 << 18
-    return sum(
-        int(np.count_nonzero(text[at : at + step] == 10)) for at in range(0, len(data), step)
-    )
+    blocks = (text[at : at + step] for at in range(0, len(data), step))
+    feeds = sum(int(np.count_nonzero(block == 10)) for block in blocks)
+    return feeds + (data.count(b"\r") - data.count(b"\r\n") if b"\r" in data else 0)
 
 
 def _find_header(data: bytes, name: str, known: Collection[str]) -> tuple[str, int, list[str], int]:
@@ -100,33 +120,45 @@ def _find_header(data: bytes, name: str, known: Collection[str]) -> tuple[str, i
 
 
 def _read_even_rows(
-    data: bytes, start: int, delimiter: str, width: int, places: list[int], numeric: set[int]
+    body: _Body, delimiter: str, width: int, places: list[int], numeric: set[int]
 ) -> pd.DataFrame | None:
     """Read a tidy file fast, or give None if it needs a closer look."""
-    names = [str(place) for place in range(width)]
-    quoted = b'"' in data
-    if quoted and (data.count(b'"') % 2 or f'{delimiter} "'.encode() in data):
+    data, start, _ = body
+    quoted = data.find(b'"', start) >= 0
+    if quoted and (data.count(b'"', start) % 2 or data.find(f'{delimiter} "'.encode(), start) >= 0):
         return None
-    try:
-        table = pa.csv.read_csv(
-            pa.BufferReader(memoryview(data)[start:]),
-            pa.csv.ReadOptions(column_names=names),
-            pa.csv.ParseOptions(
-                delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=quoted
-            ),
-            pa.csv.ConvertOptions(
-                column_types={
-                    name: pa.float64() if int(name) in numeric else pa.large_string()
-                    for name in names
-                },
-                null_values=sorted(MISSING),
-                include_columns=[names[place] for place in places] or names[:1],
-                check_utf8=False,
-            ),
-        )
-    except pa.ArrowInvalid:
-        return None
-    return table.to_pandas(split_blocks=True).iloc[:, : len(places)]
+    kinds = {str(n): pa.float64() if n in numeric else pa.large_string() for n in places or [0]}
+    options = (
+        pa.csv.ReadOptions(column_names=[str(place) for place in range(width)]),
+        pa.csv.ParseOptions(
+            delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=quoted
+        ),
+        pa.csv.ConvertOptions(
+            column_types=kinds,
+            include_columns=list(kinds),
+            null_values=sorted(MISSING),
+            check_utf8=False,
+        ),
+    )
+    numbers, rows = {n: np.empty(body.most_rows) for n in numeric}, 0
+    texts: dict[int, list[pa.Array]] = {n: [] for n in places if n not in numeric}
+    for piece in body.pieces(len(data) if quoted else _PIECE_BYTES):
+        try:
+            table = pa.csv.read_csv(pa.BufferReader(piece), *options)
+        except pa.ArrowInvalid:
+            return None
+        for place, values in numbers.items():
+            values[rows : rows + len(table)] = table[str(place)].to_numpy()
+        for place, chunks in texts.items():
+            chunks += table[str(place)].chunks
+        rows += len(table)
+    columns = {
+        n: numbers[n][:rows]
+        if n in numeric
+        else pa.chunked_array(texts[n], kinds[str(n)]).to_pandas()
+        for n in places
+    }
+    return pd.DataFrame(columns, pd.RangeIndex(rows), copy=False)
 
 
 def _read_ragged_rows(text: str, delimiter: str, width: int, name: str, top: int) -> pd.DataFrame:

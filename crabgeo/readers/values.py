@@ -15,9 +15,11 @@ MISSING = frozenset(
 )
 # Numbers that can be read in one way only, and those that can be read in two (1,216 and 1.216).
 TWO_WAY = r"[-+−]?[1-9]\d{0,2}[.,]\d{3}%?"
+_GAPS = " \xa0\u202f'’"  # which also separate thousands
 WITH_MARK = {
-    ".": r"[-+−]?(\d*|\d{1,3}(,\d{3})+)\.\d+([eE][-+]?\d+)?\s?%?|[-+−]?\d{1,3}(,\d{3}){2,}",
-    ",": r"[-+−]?(\d*|\d{1,3}(\.\d{3})+),\d+([eE][-+]?\d+)?\s?%?|[-+−]?\d{1,3}(\.\d{3}){2,}",
+    mark: rf"[-+−]?(\d*|\d{{1,3}}([{other}{_GAPS}]\d{{3}})+)[{mark}]\d+([eE][-+]?\d+)?\s?%?"
+    rf"|[-+−]?\d{{1,3}}([{other}]\d{{3}}){{2,}}"
+    for mark, other in (".,", ",.")
 }
 _MONTHS = {name: number for number, name in enumerate(
     ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"), 1
@@ -92,6 +94,10 @@ def date_readings(text: str) -> tuple[datetime.date | None, datetime.date | None
         readings = _date(digits[2], digits[0], digits[1]), _date(digits[2], digits[1], digits[0])
         if any(readings):
             return readings
+    if found is None and re.fullmatch(r"[2-5]\d{4}(\.\d+)?", text):
+        raise ValueError(
+            "looks like Excel's day number. Format the column as dates, and save it again"
+        )
     if found is None:
         raise ValueError("is not a date. Write it as 2021-06-30")
     return found, found

@@ -107,12 +107,18 @@ def link(source: Source, hauls: pd.DataFrame) -> Ints:
 
 
 def _match(rows: pd.DataFrame, hauls: pd.DataFrame, keys: list[str]) -> Ints:
-    code = rows.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+    # A haul's crab are nearly always listed together, so only the first of each run is looked up.
+    starts = np.zeros(len(rows), bool)
+    starts[0] = True
+    for values in (rows[key].to_numpy() for key in keys):
+        starts[1:] |= values[1:] != values[:-1]
+    firsts = np.flatnonzero(starts)
+    code = rows[keys].iloc[firsts].groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
     example = np.zeros(code.max() + 1, int)
-    example[code] = np.arange(len(code))
+    example[code] = firsts
     distinct = _with_labels(rows[keys].iloc[example])
     index = distinct.merge(hauls[keys].assign(index=hauls.index), "left", keys)["index"]
-    return np.asarray(index.fillna(-1).to_numpy(int)[code])
+    return np.repeat(index.fillna(-1).to_numpy(int)[code], np.diff(firsts, append=len(rows)))
 
 
 def of_species(sources: list[Source], stock: Stock) -> list[np.ndarray]:

@@ -163,6 +163,10 @@ def _note_recorded(layouts: dict[int, list[_Stratum]], recorded: Recorded) -> No
             f"The files give areas for strata that no station is in: {names}. Add the stations "
             "to the strata table, or the strata to the hauls."
         )
+    present = {stratum.name for strata in layouts.values() for stratum in strata}
+    given = {name for year in layouts for name in recorded.areas.get(year, ())}
+    if unused := sorted(given - present):
+        note(f"The files give areas that no stratum here takes; check the names: {some(unused)}.")
     if used and (others := set(layouts) - used):
         note(f"The files give no strata for {spans(others)}, so the stock's own were used.")
     if foreign := sorted({s.name for strata in layouts.values() for s in strata if not s.own}):

@@ -168,6 +168,8 @@ def _series(data: Data) -> pd.DataFrame:
         )
     if np.isnan(table.recruits.iloc[-1]):
         raise InputError("The last year needs its recruits, as nothing else tells them.")
+    if (unseen := table.recruits.isna() | table.postrecruits.isna()).any():
+        note(f"The survey is lacking in {spans(table.index[unseen])}; the model alone fills it in.")
     if not table[["recruits", "postrecruits"]].max(axis=None) > _OFFSET * _MILLION:
         raise InputError("The surveys are all zero or under 1,000. Give crab, not millions.")
     return table.reset_index()

@@ -31,6 +31,7 @@ def read(tmp_path, content, name="table.csv", **options):
         CLEAN.replace("\n", "\r\n\r\n"),
         CLEAN.replace(",", ";").replace(".", ","),
         CLEAN.replace("1216", '"1,216"'),
+        "year;biomass_t;cv\n2010;1\xa0216,0;25%\n2011;980,5;30%\n",
         CLEAN.replace("0.25", "25%").replace("0.3", "30 %"),
         CLEAN.replace("year,biomass_t,cv", " YEAR ,Biomass (t),CV"),
         "year,biomass_kg,CV %\n2010,1216000,25\n2011,980500,30\n",
@@ -112,6 +113,7 @@ def test_a_long_files_faster_reading_gives_the_same(tmp_path, monkeypatch, blank
     path.write_text(CRABHAUL.read_text().replace(",,", f",{blank},"))
     expected = crabgeo.estimate_survey("bbrkc", path)
     monkeypatch.setattr(text, "_LONG_BYTES", 0)
+    monkeypatch.setattr(text, "_PIECE_BYTES", 100)
     assert crabgeo.estimate_survey("bbrkc", path).equals(expected)
     path.write_text(CRABHAUL.read_text().replace("2762,1", "2762,-1"))
     with pytest.raises(crabgeo.InputError, match="row 13, column 'SAMPLING_FACTOR': '-1' is neg"):

@@ -69,3 +69,10 @@ def test_the_polygons_are_written_too(cli, tmp_path):
 def test_a_boundary_without_stations_is_an_error():
     with pytest.raises(crabgeo.InputError, match="None of the 2 stations lies in bristol-bay"):
         crabgeo.estimate_survey("pibkc", densities(G20=1, H20=3), boundary="bristol-bay")
+
+
+def test_an_area_for_a_misspelt_stratum_is_pointed_out():
+    areas = pd.DataFrame({"stratum": ["Pribilof Singel", "Pribilof\xa0MTCA"], "area_nmi2": 9000})
+    found = crabgeo.compute_strata("pibkc", areas)
+    assert found.area_nmi2.tolist() == [18_045, 9000]
+    assert said(found, "check the names: Pribilof Singel")
