@@ -1,8 +1,6 @@
 """Downloads, from a server on loopback that is laid out like the real one."""
 
 import hashlib
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import geopandas
 import pandas as pd
@@ -13,35 +11,6 @@ from crabgeo import fetch
 
 CONTENT = b"year,biomass_t,cv\n2020,1,0.5\n"
 PINNED = "/commfish/BSAI_crab_assessments/3a7997837ae843a0d5d85fb9ddb3824ca195dd06/"
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.asked.append(self.path)
-        content = self.server.files.get(self.path)
-        if content is None:
-            return self.send_error(404)
-        self.send_response(200)
-        self.send_header("Content-Length", str(len(content)))
-        self.end_headers()
-        self.server.drops -= 1
-        return self.wfile.write(content[:5] if self.server.drops >= 0 else content)
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def server(tmp_path, monkeypatch):
-    monkeypatch.setenv("CRABGEO_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(fetch, "_PAUSE_SECONDS", 0)
-    with HTTPServer(("127.0.0.1", 0), Handler) as http:
-        http.files, http.asked, http.drops = {}, [], 0
-        http.url = f"http://127.0.0.1:{http.server_port}"
-        threading.Thread(target=http.serve_forever, args=[0.01], daemon=True).start()
-        yield http
-        http.shutdown()
 
 
 @pytest.fixture
@@ -78,12 +47,9 @@ def test_a_failed_download_leaves_nothing(server, get, tmp_path, fault, message)
     assert not (tmp_path / "out").exists()
 
 
-def test_the_real_files_have_the_pinned_hashes_and_lead_to_a_limit(server, real, cli, tmp_path):
-    for name, data_set in fetch._DATA_SETS.items():
-        for path in fetch._files(name).path:
-            (file,) = real.rglob(path.rsplit("/", 1)[1])
-            server.files[f"/{data_set.origin}/{path}"] = file.read_bytes()
-        assert cli("fetch", name, "--mirror", server.url).status == 0
+def test_the_real_files_have_the_pinned_hashes_and_lead_to_a_limit(mirror, real, cli, tmp_path):
+    for name in fetch._DATA_SETS:
+        assert cli("fetch", name, "--mirror", mirror).status == 0
     assert round(cli("ofl pigkc crabgeo-data/slope").table.ofl_t[0], 1) == 79.2
     ours = geopandas.read_file(tmp_path / "crabgeo-data/slope-polygons/slope_strata.gpkg")
     theirs = geopandas.read_file(real / "gis/slope_strata.gpkg").to_crs(3338).sort_values("STRATUM")
