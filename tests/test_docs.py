@@ -25,7 +25,7 @@ def examples(page):
 
 
 @pytest.mark.parametrize(
-    "page", filter(examples, PAGES), ids=lambda page: str(page.relative_to(ROOT))
+    "page", [page for page in PAGES if examples(page)], ids=lambda page: str(page.relative_to(ROOT))
 )
 def test_a_pages_examples_run_in_order(page, mirror, real, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

@@ -24,6 +24,7 @@ from crabgeo.plots.drawing import GREY, INK, Where, figure_text, given_axes, leg
 HALO: Any = [withStroke(linewidth=2, foreground="white", alpha=0.85)]
 _SEA, _LAND, _COAST, _DEPTH = "#f6fafd", "#e4dfd3", "#8f8a7c", "#9db8cc"
 _CONTOURS: dict[int, Any] = {100: (0, (1, 1.6)), 200: (0, (4, 1.5)), 1000: "solid"}
+_COLUMNS_UP_TO = {3: 3, 4: 2, 9: 3, 16: 4}  # by the number of panels
 # Longitude, latitude, and the narrowest and widest map, in km, that shows the name.
 _PLACES = {
     "St. Paul I.": (-170.28, 57.33, 0, 1100),
@@ -83,7 +84,7 @@ def map_axes(ax: Where, extent: Floats, title: str, panels: Sequence[str] = ("",
     for place, (each, name) in enumerate(zip(axes, panels, strict=True)):
         _ground(each, extent)
         outer = place % columns == 0, place + columns >= len(panels)
-        _graticule(each, extent, 7 if columns == 1 else 3, *(outer if ax is None else (True, True)))
+        _graticule(each, extent, columns > 1, *(outer if ax is None else (True, True)))
         each.set_title(name if ax is None or len(panels) > 1 else plain(title, 70), size=9, pad=3)
     _names(axes[0], extent, few=columns > 1)
     _scale_bar(axes[0], extent)
@@ -101,17 +102,8 @@ def map_legend(axes: list[Axes], handles: Sequence[Any], title: str | None = Non
 
 
 def _columns(panels: int) -> int:
-    return (
-        panels
-        if panels <= 3
-        else 2
-        if panels == 4
-        else 3
-        if panels <= 9
-        else 4
-        if panels <= 16
-        else 6
-    )
+    fitting = (columns for most, columns in _COLUMNS_UP_TO.items() if panels <= most)
+    return min(panels, next(fitting, 6))
 
 
 def _new_axes(extent: Floats, title: str, panels: Sequence[str]) -> list[Axes]:
@@ -171,13 +163,16 @@ def _ground(ax: Axes, extent: Floats) -> None:
     ax.add_collection(PathCollection(coast, **look), False)
 
 
-def _graticule(ax: Axes, extent: Floats, most: int, left: bool, bottom: bool) -> None:
+def _graticule(ax: Axes, extent: Floats, small: bool, left: bool, bottom: bool) -> None:
     """Draw meridians and parallels, labelled where they meet the bottom and the left edge."""
     west, south, east, north = extent
     x, y = np.linspace(west, east, 60), np.linspace(south, north, 60)
     degrees = unproject_xy(*np.meshgrid(x, y))
     low, high = degrees.min(axis=(0, 1)), degrees.max(axis=(0, 1))
     edges = (ax.xaxis, x, degrees[0, :, 0], bottom), (ax.yaxis, y, degrees[:, 0, 1], left)
+    most, margin = (
+        (3, 4) if small else (7, 0)
+    )  # a label at a corner would run into the next panel's
     lines = []
     for which, (axis, along, at_edge, labelled) in enumerate(edges):
         step = next(s for s in (0.5, 1, 2, 3, 5, 10, 20, 90) if np.ptp(at_edge) / s <= most)
@@ -186,7 +181,7 @@ def _graticule(ax: Axes, extent: Floats, most: int, left: bool, bottom: bool) ->
             line = np.linspace(low, high, 40)
             line[:, which] = value
             lines.append(project_xy(*line.T))
-        met = values[(values > at_edge[4]) & (values < at_edge[-5]) & labelled]  # off the corners
+        met = values[(values > at_edge[margin]) & (values < at_edge[-1 - margin]) & labelled]
         axis.set_ticks(
             np.interp(met, at_edge, along), [degree_label(v, which) for v in met.tolist()]
         )
