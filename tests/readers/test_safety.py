@@ -73,7 +73,7 @@ def test_any_bytes_give_a_table_or_our_own_error(content, suffix):
     ("limit", "content"),
     [
         ("FILE_BYTES", CRABHAUL.read_bytes()),
-        ("UNPACKED_BYTES", gzip.compress(CRABHAUL.read_bytes())),
+        ("UNPACKED_BYTES", gzip.compress(CRABHAUL.read_bytes(), mtime=0)),
         ("ROWS", CRABHAUL.read_bytes()),
         ("COLUMNS", CRABHAUL.read_bytes()),
         ("YEARS", b"year,biomass_t,cv\n1990,1,1\n2020,1,1\n"),

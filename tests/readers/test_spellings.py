@@ -26,7 +26,7 @@ def read(tmp_path, content, name="table.csv", **options):
         CLEAN.encode("utf-16"),
         CLEAN.encode("utf-16-le"),
         f"Résumé\n{CLEAN}".encode("cp1252"),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.replace(",", "\t"),
         CLEAN.replace("\n", "\r\n\r\n"),
         CLEAN.replace(",", ";").replace(".", ","),
