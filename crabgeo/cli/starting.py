@@ -18,7 +18,7 @@ def demo(
     """Simulate a survey and bycatch, and assess them."""
     with collecting(alone=True), progress_bar("Assessing") as progress:
         report = crabgeo.run_demo(out, seed=seed, progress=progress)
-    note(SIMULATED, f"Its input files are in {out / 'inputs'}. Open the report in a browser:")
+    note(SIMULATED, f"Open {report} in a browser. Its input files are in {out / 'inputs'}.")
     print(report)
 
 
