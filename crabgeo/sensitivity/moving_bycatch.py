@@ -72,13 +72,18 @@ class MovingBycatch:
         )
         discard = removals.discard_t.copy()
         discard[np.searchsorted(removals.year, self.year)] += male
-        moved = removals._replace(discard_t=np.maximum(discard, 0))
-        return np.maximum(self.mortality_t + dead, 0), moved
+        moved = removals._replace(discard_t=_settled(discard))
+        return _settled(self.mortality_t + dead), moved
 
 
 def recent_mean(mortality_t: Floats) -> float:
     """Average the last years."""
     return float(mortality_t[-_RECENT_YEARS:].mean())
+
+
+def _settled(tonnes: Floats) -> Floats:
+    """Give 0 where all was taken away and only rounding error is left."""
+    return np.where(tonnes < 1e-12, 0, tonnes)
 
 
 def _records(ledger: Ledger) -> pd.DataFrame:
