@@ -61,7 +61,7 @@ class Case:
     inputs: Inputs
     design: Design
     rule: Tier4Rule
-    fishery: Fishery
+    fishery_inside: Fishery
     survey: Survey | None
     table: pd.DataFrame | None  # of every group
     group: str
@@ -75,14 +75,30 @@ class Case:
         return None if table is None else table[table.group.fillna(self.group) == self.group]
 
     @cached_property
+    def uncut(self) -> bool:
+        """Whether the survey data are cut to a boundary while a whole-stock series stands in."""
+        if self.survey is None or self.rows is None or by_subarea(self.rows, self.stock):
+            return False
+        return self.design.limits(self.stock) is not None
+
+    @cached_property
+    def fishery(self) -> Fishery:
+        """The catches that go with the series. A part's bycatch is not the whole stock's."""
+        return self.fishery_inside.with_published_bycatch() if self.uncut else self.fishery_inside
+
+    @cached_property
     def index(self) -> Index:
         """The whole series, within the boundary."""
         if self.rows is None:
             assert self.survey is not None
             return survey_index(self.survey.strata, self.survey.samples.groups[self.group])
         limits = self.design.limits(self.stock)
-        if self.survey and limits and not by_subarea(self.rows, self.stock):
-            note(f"The published series is not cut to {limits.name}, and so neither is the OFL.")
+        if limits and self.uncut:
+            note(
+                f"The series of {self.group} cannot be cut to {limits.name}, so status and OFL "
+                "are the whole stock's, and go by published bycatch only. For the "
+                "boundary's own, choose with --index a group that the survey data have."
+            )
             limits = None
         return table_index(self.rows, self.stock, limits)
 

@@ -1,6 +1,6 @@
 """What the fisheries took from a stock: the files given, and its published tables for the rest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -59,6 +59,10 @@ class Fishery:
         if boundary and (len(fishery.retained) or not fishery.bycatch.given.all()):
             note("Retained catch and published bycatch have no location, and are held fixed.")
         return fishery
+
+    def with_published_bycatch(self) -> "Fishery":
+        """Set the bycatch given aside. Its ledger stays, for tables and maps."""
+        return replace(self, bycatch=_bycatch(self.stock, None))
 
     def catch(self, rates: dict[Gear, float] | None = None) -> pd.DataFrame:
         """Give catch mortality by year, with a column for each source that has any table."""

@@ -109,13 +109,17 @@ def _with_subscripts(text: str) -> Markup:
 
 
 def _basis(assessment: Assessment) -> str:
-    """Say in one sentence which series the status rests on."""
+    """Say which series the status rests on, and whether it follows the boundary asked for."""
     case = assessment._case
     source = "the survey data given"
     if case.table is not None:
         source = "the series given" if case.inputs.of("biomass series") else "the published series"
     group = spoken(case.group).replace(r"\$", "$")
-    return f"Status goes by the biomass of {group} in {source}, {spans(case.series.year)}."
+    basis = f"Status goes by the biomass of {group} in {source}, {spans(case.series.year)}."
+    if limits := case.design.limits(case.stock):
+        extent = "the whole stock's, and is not cut to" if case.uncut else "that within"
+        basis += f" This biomass is {extent} the boundary '{limits.name}'."
+    return basis
 
 
 def _assumed(assessment: Assessment) -> dict[str, Any]:

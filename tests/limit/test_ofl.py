@@ -88,6 +88,15 @@ def test_a_series_cannot_be_cut_to_a_boundary():
         crabgeo.estimate_ofl("pibkc", boundary="pihcz")
 
 
+def test_a_whole_stock_series_is_not_paired_with_one_parts_bycatch(real):
+    inputs = crabgeo.read_inputs(real / "pibkc")
+    found = crabgeo.estimate_ofl("pibkc", inputs, boundary="pihcz")
+    assert found.ofl_t.tolist() == crabgeo.estimate_ofl("pibkc").ofl_t.tolist()
+    assert said(found, "status and OFL are the whole stock's")
+    cut = crabgeo.estimate_ofl("pibkc", inputs, boundary="pihcz", index="all_male", year=2023)
+    assert cut.last_catch_t.iloc[1] < found.last_catch_t.iloc[1] / 2
+
+
 def test_management_tables_in_both_units():
     tonnes, pounds = (crabgeo.management_table("pibkc", units=units) for units in ("t", "lb"))
     assert row(tonnes, year=2022).total_catch_t == pytest.approx(0.255)
