@@ -147,7 +147,7 @@ def open_case(
     if survey is None and (not design.corners or design.hot_spots or design.method != "count"):
         raise InputError("A series has no stations to rearrange. Give the survey's own tables.")
     stat_areas, confidential = options.get("stat_areas"), options.get("confidential", False)
-    limits = bycatch_limits(stock, design.boundary, design.exclude)
+    limits = bycatch_limits(stock, design.area, design.hole)
     fishery = Fishery.of(stock, inputs, limits, stat_areas, confidential)
     year = options.get("year")
     return Case(stock, inputs, design, rule, fishery, survey, table, group, stat_areas, year)

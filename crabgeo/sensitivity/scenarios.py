@@ -86,9 +86,8 @@ def _plan(case: Case, scenario: Scenario | BoundaryLike) -> Plan:
     if not isinstance(scenario, Scenario):
         loaded = load_boundary(scenario)
         scenario = Scenario(loaded.name, loaded)
-    whole = design.boundary if scenario.boundary is None else scenario.boundary
-    boundary = None if whole is None else load_boundary(whole)
-    for hole in (scenario.exclude, design.exclude):
+    boundary = design.area if scenario.boundary is None else load_boundary(scenario.boundary)
+    for hole in (scenario.exclude, design.hole):
         if hole is not None:
             boundary = load_boundary(boundary or footprint(case.stock), hole)
     method, zeros = scenario.method or design.method, scenario.zeros or case.rule.zeros

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import TypedDict
@@ -88,12 +89,21 @@ class Design:
         named = [Path(layer) for layer in layers if isinstance(layer, str | os.PathLike)]
         return [*boundary_files(self.boundary), *boundary_files(self.exclude), *named]
 
+    @cached_property
+    def area(self) -> Boundary | None:
+        """``boundary``, read once."""
+        return None if self.boundary is None else load_boundary(self.boundary)
+
+    @cached_property
+    def hole(self) -> Boundary | None:
+        """``exclude``, read once."""
+        return None if self.exclude is None else load_boundary(self.exclude)
+
     def limits(self, stock: Stock) -> Boundary | None:
         """Give the boundary that was asked for, or None for the stock's own."""
         if self.boundary is None and self.exclude is None:
             return None
-        whole = footprint(stock) if self.boundary is None else self.boundary
-        return load_boundary(whole, self.exclude)
+        return load_boundary(self.area or footprint(stock), self.hole)
 
 
 def footprint(stock: Stock) -> Boundary:
