@@ -202,11 +202,6 @@ def groups_of(stock: Stock) -> dict[str, Group]:
     return _standard_groups(stock.sizes) | stock.groups
 
 
-def stock_file(stock: Stock) -> Path:
-    """Give the file that a stock was read from."""
-    return stock._file
-
-
 def beside(stock: Stock, name: str) -> Path:
     """Locate a file that the stock file names."""
     return stock._file.parent / name

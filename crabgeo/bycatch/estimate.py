@@ -83,10 +83,9 @@ def open_ledger(
 ) -> Ledger:
     """Gather and place the bycatch that was given, and account for all of it."""
     if not inputs.of(*BYCATCH_KINDS):
-        given = some(f"{source.name} ({source.kind})" for source in inputs.sources) or "none"
         raise InputError(
             "This needs a table of bycatch, with a crab year or date, a gear and a weight. The "
-            f"tables given are: {given}."
+            f"tables given are: {inputs.listing}."
         )
     rows = place_records(gather_records(inputs, stock), stock, boundary, StatAreas.load(stat_areas))
     if calendar_years:

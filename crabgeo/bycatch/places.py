@@ -11,7 +11,7 @@ from crabgeo._notes import count, note, some
 from crabgeo.geo.boundaries import Boundary, load_boundary
 from crabgeo.geo.projection import area_km2, contains, share_inside
 from crabgeo.geo.regions import region
-from crabgeo.geo.stat_areas import StatAreas
+from crabgeo.geo.stat_areas import StatAreas, whole_cell
 from crabgeo.stocks import Stock, places
 
 UNLOCATED = "unlocated"
@@ -59,7 +59,7 @@ class Spots:
         area = load_boundary(places(stock, stock.bycatch.area or stock.boundary))
         whole = share_inside(self.shapes, self.km2, area.geometry) > 0
         # The pieces of a split cell, such as 675431, count with their cell.
-        cells = self.codes - self.codes % 100 % 30
+        cells = whole_cell(self.codes)
         whole |= np.isin([self.codes, cells], stock.bycatch.extra_stat_areas).any(axis=0)
         return np.asarray(np.append(whole, False)[self.area_of], dtype=float)
 

@@ -78,8 +78,11 @@ def survey(
             raise unknown("group", index, table.group.unique())
         table = table[table.group == index]
         note(f"Only the rows of {index} are given.")
-    plot: Any = "plot_sizes" if "size_mm" in table else "plot_survey"
-    return emit(table, out, (figure, lambda: getattr(crabgeo, plot)(table)))
+
+    def draw() -> "crabgeo.Drawing":
+        return crabgeo.plot_sizes(table) if "size_mm" in table else crabgeo.plot_survey(table)
+
+    return emit(table, out, (figure, draw))
 
 
 def emit_series(data: Any, layout: str, out: Path | None, **choice: Any) -> None:

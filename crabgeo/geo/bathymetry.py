@@ -17,7 +17,7 @@ from shapely.geometry import shape
 from crabgeo import _limits
 from crabgeo._notes import note
 from crabgeo.errors import InputError
-from crabgeo.geo.projection import polygonal, project, unproject
+from crabgeo.geo.projection import polygonal, project, to_west_longitudes, unproject
 
 _STRIP_CELLS = 4_000_000
 
@@ -124,8 +124,5 @@ def _to_degrees(cells: Geometry, transform: Any, crs: str | None) -> Geometry:
         shapely.segmentize(cells, 1) if crs else cells,
         lambda xy: xy @ matrix[:, :2].T + matrix[:, 2],
     )
-    if crs:
-        placed = unproject(placed, crs)
-    else:
-        placed = shapely.transform(placed, lambda xy: xy - (xy[:, :1] > 0) * [360, 0])
+    placed = unproject(placed, crs) if crs else to_west_longitudes(placed)
     return polygonal(shapely.make_valid(placed))

@@ -14,7 +14,7 @@ from shapely.affinity import translate
 from crabgeo import _limits
 from crabgeo._notes import count, note, some
 from crabgeo.errors import InputError
-from crabgeo.geo.projection import polygonal, unproject
+from crabgeo.geo.projection import polygonal, to_west_longitudes, unproject
 from crabgeo.readers.files import check_archive
 from crabgeo.readers.layouts import header_key
 
@@ -150,4 +150,4 @@ def _unwrapped(polygon: Geometry) -> Geometry:
     if west < 0 < east and (east - west < 180 or east - west >= 360):
         eastern = translate(shapely.clip_by_rect(polygon, 0, -90, 360, 90), -360)
         return shapely.clip_by_rect(polygon, -360, -90, 0, 90).union(eastern)
-    return shapely.transform(polygon, lambda xy: xy - (xy[:, :1] > 0) * [360, 0])
+    return to_west_longitudes(polygon)

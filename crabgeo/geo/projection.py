@@ -32,6 +32,11 @@ def west_longitude(longitude: ArrayLike) -> Floats:
     return np.where(degrees > 0, degrees - 360, degrees)
 
 
+def to_west_longitudes(geometry: Geometry) -> Geometry:
+    """Put each vertex on the scale of `west_longitude`."""
+    return shapely.transform(geometry, lambda x, y: (west_longitude(x), y), interleaved=False)
+
+
 def usual_longitude(longitude: ArrayLike) -> Floats:
     """Put longitudes back between −180 and 180."""
     degrees = np.asarray(longitude, dtype=float)

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 from shapely import Geometry
 
-from crabgeo._arrays import Floats
+from crabgeo._arrays import Floats, Ints
 from crabgeo._notes import some
 from crabgeo.errors import InputError
 from crabgeo.geo.polygons import Polygons, read_labelled
@@ -27,6 +27,17 @@ def cell_polygon(code: int) -> Geometry:
     east = -100 - code // 10_000
     south = code // 100 % 100 + (0.5 if code % 100 >= 30 else 0)
     return shapely.box(east - 1, south, east, south + 0.5)
+
+
+def whole_cell(codes: Ints) -> Ints:
+    """Give the code of the cell that each stat area is, or is a piece of.
+
+    Examples
+    --------
+    >>> whole_cell(np.array([695700, 695632])).tolist()
+    [695700, 695630]
+    """
+    return codes - codes % 100 % 30
 
 
 def cell_code(longitude: Floats, latitude: Floats) -> Floats:

@@ -17,7 +17,7 @@ from crabgeo.errors import InputError, unknown
 from crabgeo.geo.boundaries import BoundaryLike
 from crabgeo.geo.polygons import Polygons
 from crabgeo.geo.regions import region
-from crabgeo.geo.stat_areas import StatAreas
+from crabgeo.geo.stat_areas import StatAreas, whole_cell
 from crabgeo.plots.basemap import extent_of, fill, map_axes, map_legend, outline_pihcz
 from crabgeo.plots.density import Years, chosen_years
 from crabgeo.plots.drawing import (
@@ -111,7 +111,7 @@ def _cells(table: pd.DataFrame, stat_areas: StatAreas) -> pd.DataFrame:
     """Give what there is to draw. Pieces of a split cell that have no shapes of their own join."""
     rows = table[table.stat_area != UNLOCATED].astype({"stat_area": int})
     if stat_areas.official is None:
-        rows["stat_area"] -= rows.stat_area % 100 % 30
+        rows["stat_area"] = whole_cell(rows.stat_area.to_numpy())
     keys = list(rows.columns[: rows.columns.get_loc("number")])
     cells = rows.groupby(keys, as_index=False).bycatch_t.sum(skipna=False)
     return cells.assign(

@@ -15,7 +15,6 @@ _GEAR_SPELLINGS = {
     "fixed": "fixed hal pot jig fixedgear hookandline longline",
     "crab_pot": "crabpot",
 }
-GEARS = tuple(_GEAR_SPELLINGS)
 _GEAR_OF = {word: gear for gear, words in _GEAR_SPELLINGS.items() for word in words.split()}
 _FIRST_MONTH = 7  # the crab year runs from 1 July
 

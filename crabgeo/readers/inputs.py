@@ -59,6 +59,11 @@ class Inputs:
         """Whether any of the tables is marked as simulated."""
         return SIMULATED in self.notes
 
+    @property
+    def listing(self) -> str:
+        """The tables and their kinds, for a message that says what is missing."""
+        return some(f"{source.name} ({source.kind})" for source in self.sources) or "none"
+
     def of(self, *kinds: str) -> list[Source]:
         """Give the tables of some kinds."""
         return [source for source in self.sources if source.kind in kinds]

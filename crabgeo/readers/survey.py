@@ -141,7 +141,8 @@ def read_densities(table: Table) -> pd.DataFrame:
 def read_strata(table: Table) -> pd.DataFrame:
     """Read strata with their areas, by year and by station where the table has those."""
     longitude, latitude = fields.positions(table)
-    if blank := np.count_nonzero(np.isnan(fields.stratum_areas(table))):
+    area = fields.stratum_areas(table)
+    if blank := np.count_nonzero(np.isnan(area)):
         note(f"{table.name}: {count(blank, 'row')} without an area, which set none.")
     columns = {
         "year": fields.years(table) if "year" in table else np.nan,
@@ -149,6 +150,6 @@ def read_strata(table: Table) -> pd.DataFrame:
         "longitude": longitude,
         "latitude": latitude,
         "stratum": fields.required(table, "stratum", table.identifiers("stratum")),
-        "area_nmi2": fields.stratum_areas(table),
+        "area_nmi2": area,
     }
     return pd.DataFrame(columns, table.rows)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from crabgeo._notes import count, note, some
+from crabgeo._notes import count, note
 from crabgeo.errors import InputError, unknown
 from crabgeo.readers.fields import group_name
 from crabgeo.readers.inputs import SURVEY_KINDS, Data, Inputs, as_inputs
@@ -45,10 +45,9 @@ def load_survey(
     """Put the survey tables into strata, or say what is missing."""
     samples = read_samples(inputs, stock, design.retow_males, classes, bin_mm)
     if samples is None or (with_crab and not samples.groups):
-        given = some(f"{source.name} ({source.kind})" for source in inputs.sources) or "none"
         raise InputError(
             "This needs survey data: hauls with specimens or catch per haul, or station "
-            f"densities. The tables given are: {given}."
+            f"densities. The tables given are: {inputs.listing}."
         )
     frame = build_frame(stock, inputs, samples.stations, design)
     strata = frame.cut(design.limits(stock), design.method)

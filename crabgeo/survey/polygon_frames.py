@@ -98,11 +98,11 @@ def polygon_frame(
     """Lay out a user's polygons as strata. Each haul is in the first that holds it."""
     shapes = _without_overlaps(layer.geometry)
     _note_gaps(shapes)
-    nmi2 = pd.Series(area_km2(shapes) / KM2_PER_NMI2, layer.index)
+    measured = area_km2(shapes) / KM2_PER_NMI2
+    nmi2 = pd.Series(measured, layer.index)
     for name, size in (("area_km2", 1 / KM2_PER_NMI2), ("area_nmi2", 1)):
         if (stated := field(layer, name)) is not None:
             nmi2 = (pd.to_numeric(stated, errors="coerce") * size).fillna(nmi2)
-    measured = area_km2(shapes) / KM2_PER_NMI2
     if (odd := ~((nmi2 >= measured / 2) & (nmi2 <= measured * 2))).any():
         raise InputError(
             f"The area field of stratum {some(nmi2.index[odd])} is under half or over twice that "
