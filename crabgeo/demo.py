@@ -4,9 +4,9 @@ import os
 import shutil
 from pathlib import Path
 
-from crabgeo._output import new_folder, write_table
-from crabgeo._parallel import Progress
-from crabgeo.assessment import assess_stock
+from crabgeo.assessment.assess import assess_stock
+from crabgeo.base.output import new_folder, write_table
+from crabgeo.base.parallel import Progress
 from crabgeo.report.folder import fill_folder
 from crabgeo.simulate import STOCK_FILE, simulate_stock
 

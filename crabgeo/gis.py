@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from crabgeo._notes import collecting
-from crabgeo._output import new_file, new_folder
-from crabgeo.errors import OutputError
+from crabgeo.base.errors import OutputError
+from crabgeo.base.notes import collecting
+from crabgeo.base.output import new_file, new_folder
 from crabgeo.geo import grid, layers, slope
 from crabgeo.geo.polygons import Polygons
-from crabgeo.stocks import built_in_stocks
+from crabgeo.stocks.stock import built_in_stocks
 from crabgeo.survey.strata import compute_strata
 
 if TYPE_CHECKING:

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from crabgeo._arrays import Floats
-from crabgeo._checks import check_draws
-from crabgeo._data import data_path
+from crabgeo.base.arrays import Floats
+from crabgeo.base.checks import check_draws
+from crabgeo.base.data import data_path
 from crabgeo.geo import grid
 from crabgeo.geo.backdrop import depth_at
 from crabgeo.geo.projection import contains, project_xy
 from crabgeo.geo.regions import region
 from crabgeo.geo.stat_areas import cell_code
-from crabgeo.stocks import Stock, load_stock
+from crabgeo.stocks.stock import Stock, load_stock
 
 STOCK_FILE = data_path("demo", "stock.toml")
 _YEARS = np.arange(2004, 2024)

@@ -14,8 +14,8 @@ from helpers import ROOT
 from hypothesis import settings
 
 import crabgeo
-from crabgeo import fetch
 from crabgeo.cli import run
+from crabgeo.fetch import public as fetch
 
 settings.register_profile("quick", max_examples=25, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")

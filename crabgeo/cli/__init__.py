@@ -4,37 +4,10 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from typing import Annotated
 
-import typer
-
-import crabgeo
-from crabgeo._notes import collecting
-from crabgeo.cli import boundaries, geography, limits, maps, starting, surveys
-from crabgeo.errors import CrabgeoError
-
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for _command in (
-    starting.demo, limits.assess, geography.regions, geography.assign, geography.strata,
-    surveys.survey, surveys.distribution, surveys.bycatch, limits.smooth, limits.ofl,
-    boundaries.sensitivity, limits.csa, starting.init, starting.fetch,
-):  # fmt: skip
-    app.command()(_command)
-app.add_typer(maps.app, name="map")
-
-
-@app.callback(invoke_without_command=True)
-def _top(
-    context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
-) -> None:
-    """From a boundary to an overfishing limit, for Bering Sea king crab.
-
-    Start with 'crabgeo demo'. Each command has its own --help.
-    """
-    if version or context.invoked_subcommand is None:
-        print(f"crabgeo {crabgeo.__version__}" if version else context.get_help())
-        raise typer.Exit
+from crabgeo.base.errors import CrabgeoError
+from crabgeo.base.notes import collecting
+from crabgeo.cli.application import app
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import crabgeo
-from crabgeo.errors import InputError
+from crabgeo.base.errors import InputError
 
 if TYPE_CHECKING:
     from crabgeo.readers.inputs import Inputs

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from crabgeo._notes import CONFIDENTIAL, SIMULATED, count, note, some
-from crabgeo.errors import OutputError
+from crabgeo.base.errors import OutputError
+from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, count, note, some
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +41,7 @@ def _files_among(value: Any) -> Iterator[Path]:
     elif isinstance(value, Path) and value.is_dir():
         yield from value.iterdir()
     elif isinstance(value, str | Path):
-        from crabgeo.stocks import built_in_stocks, files_of, load_stock
+        from crabgeo.stocks.stock import built_in_stocks, files_of, load_stock
 
         for part in {str(value), *str(value).split(",")}:
             if part.lower().endswith(".toml") or part in built_in_stocks():
@@ -58,7 +58,7 @@ def emit(
     """Save or show a table, and save the pictures that were asked for, once all are drawn."""
     import pandas as pd
 
-    from crabgeo._output import csv_text, new_file, write_table
+    from crabgeo.base.output import csv_text, new_file, write_table
 
     drawn = [(path, draw()) for path, draw in pictures if path]
     for path, drawing in drawn:
@@ -76,7 +76,7 @@ def emit(
 
 def emit_text(text: str, out: Path | None) -> None:
     """Save text, or write it to standard output."""
-    from crabgeo._output import new_file
+    from crabgeo.base.output import new_file
 
     if out:
         with new_file(out) as scratch:

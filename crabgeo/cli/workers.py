@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from crabgeo.base.errors import InputError
 from crabgeo.cli.output import progress_bar
-from crabgeo.errors import InputError
 
 _MOST_JOBS = 60  # Windows allows no more
 _CONNECT_SECONDS = 10

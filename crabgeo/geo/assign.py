@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import Floats, Ints
-from crabgeo._checks import check_year
-from crabgeo._notes import count, note, noted
+from crabgeo.base.arrays import Floats, Ints
+from crabgeo.base.checks import check_year
+from crabgeo.base.notes import count, note, noted
 from crabgeo.geo import grid, slope
 from crabgeo.geo.layers import official_subareas
 from crabgeo.geo.polygons import Polygons

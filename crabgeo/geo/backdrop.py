@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from crabgeo._arrays import Floats
-from crabgeo._data import data_path
+from crabgeo.base.arrays import Floats
+from crabgeo.base.data import data_path
 from crabgeo.geo.projection import west_longitude
 
 DEPTH_FILE = data_path("backdrop", "etopo5.tif")

@@ -14,9 +14,9 @@ from rasterio.windows import Window
 from shapely import Geometry
 from shapely.geometry import shape
 
-from crabgeo import _limits
-from crabgeo._notes import note
-from crabgeo.errors import InputError
+from crabgeo.base import caps
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import note
 from crabgeo.geo.projection import polygonal, project, to_west_longitudes, unproject
 
 _STRIP_CELLS = 4_000_000
@@ -86,7 +86,7 @@ def _window(raster: Any, crs: str | None, within: Geometry, path: Path) -> Windo
         )
     first = np.maximum(np.floor(cells.min(0)), 0).astype(int)
     width, height = np.minimum(np.ceil(cells.max(0)), size).astype(int) - first
-    _limits.RASTER_CELLS.check(width * height, f"The part of {path.name} over the slope")
+    caps.RASTER_CELLS.check(width * height, f"The part of {path.name} over the slope")
     return Window(*first, width, height)
 
 

@@ -11,8 +11,8 @@ import pandas as pd
 import shapely
 from shapely import Geometry
 
-from crabgeo import _limits
-from crabgeo.errors import InputError, unknown
+from crabgeo.base import caps
+from crabgeo.base.errors import InputError, unknown
 from crabgeo.geo import slope
 from crabgeo.geo.polygons import SUFFIXES, Polygons, field, read_polygons
 from crabgeo.geo.projection import polygonal
@@ -80,7 +80,7 @@ def load_boundary(source: BoundaryLike, exclude: BoundaryLike | None = None) -> 
 def read_boundaries(source: Polygons) -> list[Boundary]:
     """Make one boundary of each feature of a polygon file, named by its ``name`` field."""
     layer = read_polygons(source)
-    _limits.SCENARIOS.check(len(layer), "The file of boundaries")
+    caps.SCENARIOS.check(len(layer), "The file of boundaries")
     numbers = pd.Series([f"feature {n + 1}" for n in layer.index])
     names = field(layer, "name")
     names = numbers if names is None else names.fillna(numbers)

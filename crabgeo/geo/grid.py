@@ -9,8 +9,8 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely import Geometry
 
-from crabgeo._arrays import Floats
-from crabgeo._units import KM_PER_NMI
+from crabgeo.base.arrays import Floats
+from crabgeo.base.units import KM_PER_NMI
 from crabgeo.geo.projection import GEOD, off_edges
 
 CELL_NMI2 = 401.0  # what NMFS counts for each cell

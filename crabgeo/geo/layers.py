@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from crabgeo._notes import note, noted
-from crabgeo._units import KM2_PER_NMI2
-from crabgeo.errors import InputError, unknown
+from crabgeo.base.errors import InputError, unknown
+from crabgeo.base.notes import note, noted
+from crabgeo.base.units import KM2_PER_NMI2
 from crabgeo.geo import grid, slope
 from crabgeo.geo.boundaries import REGIONS
 from crabgeo.geo.polygons import Polygons, read_labelled

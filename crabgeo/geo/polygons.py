@@ -11,9 +11,9 @@ import shapely
 from shapely import Geometry
 from shapely.affinity import translate
 
-from crabgeo import _limits
-from crabgeo._notes import count, note, some
-from crabgeo.errors import InputError
+from crabgeo.base import caps
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import count, note, some
 from crabgeo.geo.projection import polygonal, to_west_longitudes, unproject
 from crabgeo.readers.files import check_archive
 from crabgeo.readers.layouts import header_key
@@ -34,7 +34,7 @@ def read_polygons(source: Polygons) -> pd.DataFrame:
             "beside it; a GeoDataFrame needs a crs."
         )
     shapes = layer.geometry.to_numpy()
-    _limits.VERTICES.check(shapely.get_num_coordinates(shapes).sum(), name)
+    caps.VERTICES.check(shapely.get_num_coordinates(shapes).sum(), name)
     blank = shapely.is_missing(shapes) | shapely.is_empty(shapes)
     if blank.all():
         raise InputError(f"{name} holds no polygons.")
@@ -88,7 +88,7 @@ def _open(path: Path) -> Any:
         raise InputError(f"There is no file {path}.")
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path.name} is not a polygon file. Use one of: {', '.join(SUFFIXES)}.")
-    _limits.POLYGON_BYTES.check(path.stat().st_size, path.name)
+    caps.POLYGON_BYTES.check(path.stat().st_size, path.name)
     location = _inside_zip(path) if path.suffix.lower() == ".zip" else str(path.resolve())
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -107,7 +107,7 @@ def _open(path: Path) -> Any:
 
 
 def _inside_zip(path: Path) -> str:
-    members = check_archive(path, _limits.POLYGON_BYTES)
+    members = check_archive(path, caps.POLYGON_BYTES)
     found = [m for m in members if m.lower().endswith(".shp") and not m.startswith("__MACOSX")]
     if len(found) != 1:
         raise InputError(f"{path.name} holds {count(len(found), 'shapefile')}; it must hold one.")
@@ -117,7 +117,7 @@ def _inside_zip(path: Path) -> str:
 def _to_degrees(shapes: np.ndarray, crs: Any, name: str) -> np.ndarray:
     if crs.is_projected:
         step = 2000 / crs.axis_info[0].unit_conversion_factor  # edges are straight in their CRS
-        _limits.VERTICES.check(shapely.length(shapes).sum() / step, name)
+        caps.VERTICES.check(shapely.length(shapes).sum() / step, name)
         shapes = unproject(shapely.segmentize(shapes, step), crs.to_wkt())
     elif not crs.is_geographic:
         raise InputError(f"{name} is in '{crs.name}', which is not tied to the Earth.")

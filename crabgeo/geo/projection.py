@@ -11,7 +11,7 @@ from pyproj import Geod, Transformer
 from shapely import Geometry
 from shapely.affinity import translate
 
-from crabgeo._arrays import Bools, Floats
+from crabgeo.base.arrays import Bools, Floats
 
 ALBERS = "EPSG:3338"
 GEOD = Geod(ellps="GRS80")

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from crabgeo._arrays import Floats
-from crabgeo._data import data_path
-from crabgeo._units import KM_PER_NMI
+from crabgeo.base.arrays import Floats
+from crabgeo.base.data import data_path
+from crabgeo.base.units import KM_PER_NMI
 from crabgeo.geo.backdrop import land
 from crabgeo.geo.projection import GEOD, polygonal, west_longitude
 

@@ -9,8 +9,8 @@ import pandas as pd
 import shapely
 from shapely import Geometry
 
-from crabgeo._arrays import Floats, Ints
-from crabgeo._notes import collecting, count, note
+from crabgeo.base.arrays import Floats, Ints
+from crabgeo.base.notes import collecting, count, note
 from crabgeo.geo import backdrop
 from crabgeo.geo.projection import first_containing, polygonal
 

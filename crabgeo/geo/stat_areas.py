@@ -8,9 +8,9 @@ import pandas as pd
 import shapely
 from shapely import Geometry
 
-from crabgeo._arrays import Floats, Ints
-from crabgeo._notes import some
-from crabgeo.errors import InputError
+from crabgeo.base.arrays import Floats, Ints
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import some
 from crabgeo.geo.polygons import Polygons, read_labelled
 from crabgeo.geo.projection import densify, off_edges
 from crabgeo.readers.values import is_stat_area

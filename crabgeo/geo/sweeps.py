@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from crabgeo import _limits
-from crabgeo._arrays import Floats
-from crabgeo._units import KM_PER_NMI
-from crabgeo.errors import InputError, unknown
+from crabgeo.base import caps
+from crabgeo.base.arrays import Floats
+from crabgeo.base.errors import InputError, unknown
+from crabgeo.base.units import KM_PER_NMI
 from crabgeo.geo.boundaries import Boundary, BoundaryLike, load_boundary
 from crabgeo.geo.projection import GEOD, polygonal, project, unproject
 
@@ -32,7 +32,7 @@ def sweep_boundary(
     """
     if edge != "buffer" and edge not in _BEARINGS:
         raise unknown("edge", edge, [*_BEARINGS, "buffer"])
-    _limits.SCENARIOS.check(len(distances_nmi), "The sweep")
+    caps.SCENARIOS.check(len(distances_nmi), "The sweep")
     if not all(abs(distance) <= _FARTHEST_NMI for distance in distances_nmi):
         raise InputError(f"A sweep may move a boundary by {_FARTHEST_NMI} nmi at most.")
     base = load_boundary(boundary)

@@ -14,8 +14,8 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
-from crabgeo._arrays import Floats
-from crabgeo._units import KM_PER_NMI
+from crabgeo.base.arrays import Floats
+from crabgeo.base.units import KM_PER_NMI
 from crabgeo.geo import backdrop
 from crabgeo.geo.projection import project, project_xy, unproject_xy
 from crabgeo.geo.regions import region

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from crabgeo import _limits
-from crabgeo._notes import note, spans
-from crabgeo.bycatch.estimate import bycatch_limits, open_ledger
-from crabgeo.bycatch.ledger import Ledger, View
-from crabgeo.bycatch.places import UNLOCATED
-from crabgeo.errors import InputError, unknown
+from crabgeo.base import caps
+from crabgeo.base.errors import InputError, unknown
+from crabgeo.base.notes import note, spans
+from crabgeo.fishery.estimate import bycatch_limits, open_ledger
+from crabgeo.fishery.ledger import Ledger, View
+from crabgeo.fishery.places import UNLOCATED
 from crabgeo.geo.boundaries import BoundaryLike
 from crabgeo.geo.polygons import Polygons
 from crabgeo.geo.regions import region
@@ -34,7 +34,7 @@ from crabgeo.plots.drawing import (
 )
 from crabgeo.plots.scale import Scale
 from crabgeo.readers.inputs import BYCATCH_KINDS, Data, as_inputs
-from crabgeo.stocks import Stock, StockLike, load_stock
+from crabgeo.stocks.stock import Stock, StockLike, load_stock
 
 _GEARS = {"trawl": "Trawl", "fixed": "Fixed gear", "crab_pot": "Crab pots"}
 _ZERO: dict[str, Any] = {"facecolor": "white", "edgecolor": "#9a9a9a", "linewidth": 0.35}
@@ -123,7 +123,7 @@ def _years(present: pd.Series, year: Years) -> list[int]:
     years = sorted(set(present) if year is None else set(present) & set(chosen_years(year)))
     if not years:
         raise InputError(f"There is no bycatch to map in {year}, only in {spans(present)}.")
-    _limits.PANELS.check(len(years), "The map")
+    caps.PANELS.check(len(years), "The map")
     return years
 
 

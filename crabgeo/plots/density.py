@@ -10,22 +10,19 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from crabgeo import _limits
-from crabgeo._checks import check_choice
-from crabgeo._notes import count, note, spans
-from crabgeo._rules import parse_years
-from crabgeo.errors import InputError
+from crabgeo.base import caps
+from crabgeo.base.checks import check_choice
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import count, note, spans
+from crabgeo.base.settings import parse_years
 from crabgeo.geo import grid
 from crabgeo.geo.projection import project_xy
 from crabgeo.plots.basemap import extent_of, fill, map_axes, map_legend, outline_pihcz
 from crabgeo.plots.drawing import GREY, INK, Where, drawing, spoken
 from crabgeo.plots.scale import Scale
 from crabgeo.readers.inputs import Data
-from crabgeo.stocks import StockLike
-from crabgeo.survey.design import DesignOptions
-from crabgeo.survey.distribution import stations_of
-from crabgeo.survey.loading import Survey, open_survey
-from crabgeo.survey.surface import (
+from crabgeo.spatial.distribution import stations_of
+from crabgeo.spatial.surface import (
     Measure,
     in_years,
     select,
@@ -33,6 +30,9 @@ from crabgeo.survey.surface import (
     surface_of,
     surveyed_area,
 )
+from crabgeo.stocks.stock import StockLike
+from crabgeo.strata.design import DesignOptions
+from crabgeo.survey.loading import Survey, open_survey
 
 Style = Literal["symbols", "cells", "idw", "kriging"]
 Years: TypeAlias = int | str | Sequence[int] | None
@@ -107,7 +107,7 @@ def periods(rows: pd.DataFrame, year: Years, decades: bool) -> dict[str, pd.Data
     elif not decades:
         rows = rows[rows.year == rows.year.max()]
     panels = [own for _, own in rows.groupby(rows.year // 10 if decades else rows.year)]
-    _limits.PANELS.check(len(panels), "The map")
+    caps.PANELS.check(len(panels), "The map")
     return {"–".join(map(str, sorted({p.year.min(), p.year.max()}))): p for p in panels}
 
 

@@ -18,9 +18,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from crabgeo._notes import CONFIDENTIAL, SIMULATED, collecting, note
-from crabgeo._output import new_file
-from crabgeo.errors import InputError, OutputError
+from crabgeo.base.errors import InputError, OutputError
+from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, collecting, note
+from crabgeo.base.output import new_file
 
 _P = ParamSpec("_P")
 Where: TypeAlias = Axes | Sequence[Axes] | np.ndarray | None

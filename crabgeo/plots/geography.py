@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from shapely.affinity import translate
 
-from crabgeo._notes import spans
+from crabgeo.base.notes import spans
 from crabgeo.geo import grid, slope
 from crabgeo.geo.boundaries import Boundary, BoundaryLike, load_boundary
 from crabgeo.geo.layers import official_subareas
@@ -34,8 +34,8 @@ from crabgeo.plots.drawing import (
     plain,
 )
 from crabgeo.readers.inputs import SURVEY_KINDS, Data, as_inputs
-from crabgeo.stocks import Stock, StockLike, home, load_stock
-from crabgeo.survey.design import Design, DesignOptions
+from crabgeo.stocks.stock import Stock, StockLike, home, load_stock
+from crabgeo.strata.design import Design, DesignOptions
 from crabgeo.survey.strata import design_stations, given_stations, strata_in
 
 _REGIONS = {  # in the order of drawing

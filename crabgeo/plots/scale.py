@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from crabgeo._arrays import Floats, Ints
+from crabgeo.base.arrays import Floats, Ints
 from crabgeo.plots.drawing import INK, figure_text
 
 _MOST_BREAKS = 5

@@ -12,12 +12,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from crabgeo._notes import note
-from crabgeo._parallel import Progress
-from crabgeo.errors import InputError
+from crabgeo.assessment.case import Case, ChainOptions, open_case
+from crabgeo.assessment.compare import Comparison
+from crabgeo.assessment.scenarios import Scenarios, plan_scenarios
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import note
+from crabgeo.base.parallel import Progress
 from crabgeo.geo.boundaries import Boundary
 from crabgeo.geo.projection import project, project_xy, unproject, west_longitude
-from crabgeo.limit.case import Case, ChainOptions, open_case
 from crabgeo.plots.basemap import HALO, extent_of, map_axes, map_legend
 from crabgeo.plots.drawing import (
     BLUE,
@@ -38,10 +40,8 @@ from crabgeo.plots.drawing import (
 )
 from crabgeo.plots.geography import boundary_label, outline_boundary
 from crabgeo.readers.inputs import Data
-from crabgeo.sensitivity.compare import Comparison
-from crabgeo.sensitivity.scenarios import Scenarios, plan_scenarios
-from crabgeo.stocks import StockLike, home
-from crabgeo.survey.distribution import stations_of
+from crabgeo.spatial.distribution import stations_of
+from crabgeo.stocks.stock import StockLike, home
 
 _MOST_NAMED = 7
 _DASHES: list[Any] = ["-", (0, (5, 2)), (0, (1.5, 1.5)), (0, (6, 2, 1.5, 2))]

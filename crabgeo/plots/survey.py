@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from crabgeo._checks import check_choice
-from crabgeo.errors import InputError, unknown
+from crabgeo.base.checks import check_choice
+from crabgeo.base.errors import InputError, unknown
 from crabgeo.plots.drawing import (
     BLUE,
     COLOURS,
@@ -26,8 +26,8 @@ from crabgeo.plots.drawing import (
     spoken,
     year_axis,
 )
+from crabgeo.spatial.surface import Measure
 from crabgeo.survey.expansion import interval_around
-from crabgeo.survey.surface import Measure
 
 _USUAL_GROUPS = ("mature_male", "immature_male", "mature_female", "immature_female")
 

@@ -7,8 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from crabgeo._rules import Tier4Rule
-from crabgeo.errors import InputError
+from crabgeo.base.errors import InputError
 from crabgeo.plots.drawing import (
     BLUE,
     COLOURS,
@@ -28,7 +27,8 @@ from crabgeo.plots.drawing import (
     year_axis,
 )
 from crabgeo.plots.survey import mark_zeros
-from crabgeo.stocks import StockLike, load_stock
+from crabgeo.stocks.rules import Tier4Rule
+from crabgeo.stocks.stock import StockLike, load_stock
 from crabgeo.tier.tier4 import control_rule
 
 

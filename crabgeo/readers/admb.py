@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from crabgeo.errors import InputError
+from crabgeo.base.errors import InputError
 from crabgeo.readers.sheet import Sheet
 
 

@@ -7,9 +7,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import Floats
-from crabgeo._notes import note
-from crabgeo._units import KM2_PER_NMI2
+from crabgeo.base.arrays import Floats
+from crabgeo.base.notes import note
+from crabgeo.base.units import KM2_PER_NMI2
 from crabgeo.readers import values
 from crabgeo.readers.table import Table
 

@@ -13,8 +13,8 @@ from typing import Any
 
 import pandas as pd
 
-from crabgeo import _limits
-from crabgeo.errors import CrabgeoError, InputError
+from crabgeo.base import caps
+from crabgeo.base.errors import CrabgeoError, InputError
 from crabgeo.readers.admb import is_admb, read_admb
 from crabgeo.readers.sheet import Sheet, header_row, without_blank_rows
 from crabgeo.readers.text import read_delimited, to_utf8
@@ -32,7 +32,7 @@ _PACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
 def read_bytes(path: Path) -> bytes:
     """Read a file that is within the size limit."""
     try:
-        _limits.FILE_BYTES.check(path.stat().st_size, path.name)
+        caps.FILE_BYTES.check(path.stat().st_size, path.name)
         return path.read_bytes()
     except FileNotFoundError as error:
         raise InputError(f"There is no file {path}.") from error
@@ -61,13 +61,13 @@ def read_sheets(
 
 def frame_sheet(frame: pd.DataFrame, name: str) -> Sheet:
     """Take a data frame as a sheet, with rows counted from 1."""
-    _limits.ROWS.check(len(frame), name)
+    caps.ROWS.check(len(frame), name)
     cells = pd.DataFrame(frame).set_axis(pd.RangeIndex(1, len(frame) + 1))
     return Sheet(name, cells.set_axis([str(title) for title in frame.columns], axis="columns"))
 
 
 def check_archive(
-    file: Path | io.BytesIO, limit: _limits.Limit = _limits.UNPACKED_BYTES, name: str = ""
+    file: Path | io.BytesIO, limit: caps.Cap = caps.UNPACKED_BYTES, name: str = ""
 ) -> list[str]:
     """List a zip file's members, unless they would unpack to too much."""
     name = file.name if isinstance(file, Path) else name
@@ -95,7 +95,7 @@ def _unpacked(data: bytes, name: str) -> bytes:
     with _reading(name, "a compressed file"):
         with unpack(io.BytesIO(data)) as stream:  # first only measure, which takes no memory
             while stream.read(1 << 24):
-                _limits.UNPACKED_BYTES.check(stream.tell(), name)
+                caps.UNPACKED_BYTES.check(stream.tell(), name)
         with unpack(io.BytesIO(data)) as stream:
             return bytes(stream.read())
 
@@ -120,7 +120,7 @@ def _excel(data: bytes, name: str, known: Collection[str]) -> list[Sheet]:
 
 def _worksheet(rows: list[tuple[Any, ...]], name: str, known: Collection[str]) -> Sheet:
     width = max(map(len, rows))
-    _limits.COLUMNS.check(width, name)
+    caps.COLUMNS.check(width, name)
     rows = [(*row, *[None] * (width - len(row))) for row in rows]
     *_, top = header_row(rows, known)
     grid = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
@@ -135,9 +135,9 @@ def _parquet(data: bytes, name: str) -> Sheet:
 
     with _reading(name, "Parquet"):
         file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
-        _limits.ROWS.check(file.metadata.num_rows, name)
+        caps.ROWS.check(file.metadata.num_rows, name)
         groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
-        _limits.UNPACKED_BYTES.check(sum(group.total_byte_size for group in groups), name)
+        caps.UNPACKED_BYTES.check(sum(group.total_byte_size for group in groups), name)
         return frame_sheet(file.read().to_pandas(ignore_metadata=True), name)
 
 

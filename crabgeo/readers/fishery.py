@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from crabgeo._notes import note
-from crabgeo.errors import InputError
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import note
 from crabgeo.readers import fields, values
 from crabgeo.readers.table import Table
 

@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
-from crabgeo import _limits
-from crabgeo._notes import SIMULATED, count, note, noted, some
-from crabgeo.errors import InputError, unknown
+from crabgeo.base import caps
+from crabgeo.base.errors import InputError, unknown
+from crabgeo.base.notes import SIMULATED, count, note, noted, some
 from crabgeo.readers import fields, files, fishery, layouts, series, survey
 from crabgeo.readers.layouts import header_key
 from crabgeo.readers.sheet import Sheet
@@ -239,7 +239,7 @@ def _read(table: Table) -> list[Source]:
     sources = [Source(table.name, kind, _READERS[kind](table)) for kind in kinds]
     for column in {"year", "crab_year"} & set(sources[0].rows):
         years = sources[0].rows[column]
-        _limits.YEARS.check(years.max() - years.min(), table.name)
+        caps.YEARS.check(years.max() - years.min(), table.name)
     note(f"{table.name}: {' and '.join(kinds)}, {count(len(table.rows), 'row')}.")
     if "simulated" in table and table.flags("simulated").any():
         note(SIMULATED)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from crabgeo._units import KM2_PER_NMI2, KM_PER_NMI, M_PER_FATHOM, T_PER_LB
+from crabgeo.base.units import KM2_PER_NMI2, KM_PER_NMI, M_PER_FATHOM, T_PER_LB
 
 
 def header_key(header: object) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from crabgeo._notes import count, note
+from crabgeo.base.notes import count, note
 from crabgeo.readers import fields
 from crabgeo.readers.survey import groups
 from crabgeo.readers.table import Table

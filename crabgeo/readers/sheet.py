@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from crabgeo._notes import count, note
+from crabgeo.base.notes import count, note
 from crabgeo.readers.layouts import header_key
 
 HEADER_WITHIN_ROWS = 60

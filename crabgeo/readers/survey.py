@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import Floats
-from crabgeo._notes import count, note
-from crabgeo._units import KM2_PER_NMI2
+from crabgeo.base.arrays import Floats
+from crabgeo.base.notes import count, note
+from crabgeo.base.units import KM2_PER_NMI2
 from crabgeo.readers import fields
 from crabgeo.readers.table import Table
 

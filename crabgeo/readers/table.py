@@ -11,8 +11,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from crabgeo._arrays import Floats
-from crabgeo.errors import InputError
+from crabgeo.base.arrays import Floats
+from crabgeo.base.errors import InputError
 from crabgeo.readers import values
 from crabgeo.readers.layouts import SPELLINGS, header_key
 from crabgeo.readers.sheet import Sheet

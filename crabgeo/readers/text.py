@@ -13,9 +13,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from crabgeo import _limits
-from crabgeo._notes import note
-from crabgeo.errors import InputError
+from crabgeo.base import caps
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import note
 from crabgeo.readers.layouts import MEASURED_KEYS, header_key
 from crabgeo.readers.sheet import HEADER_WITHIN_ROWS, Sheet, header_row, without_blank_rows
 from crabgeo.readers.values import MISSING
@@ -71,7 +71,7 @@ def to_utf8(data: bytes, name: str) -> bytes:
 def read_delimited(data: bytes, name: str, known: Collection[str], every_column: bool) -> Sheet:
     """Read UTF-8 text as cells of text: the ``known`` columns, or all of them."""
     lines = _count_lines(data)
-    _limits.ROWS.check(lines, name)
+    caps.ROWS.check(lines, name)
     delimiter, top, header, start = _find_header(data, name, known)
     places = [n for n, title in enumerate(header) if every_column or header_key(title) in known]
     even = partial(_read_even_rows, _Body(data, start, lines + 1), delimiter, len(header), places)
@@ -115,7 +115,7 @@ def _find_header(data: bytes, name: str, known: Collection[str]) -> tuple[str, i
     if not choices:
         raise InputError(f"{name} is empty, or is not a table.")
     best = max(choices, key=lambda choice: choice[0])[1]
-    _limits.COLUMNS.check(len(best[2]), name)
+    caps.COLUMNS.check(len(best[2]), name)
     return best
 
 

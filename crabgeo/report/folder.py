@@ -9,11 +9,11 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from crabgeo._notes import CONFIDENTIAL, SIMULATED, collecting, note, spans
-from crabgeo._output import new_folder, write_table
-from crabgeo._parallel import Progress
-from crabgeo.assessment import Assessment, input_files
-from crabgeo.errors import InputError
+from crabgeo.assessment.assess import Assessment, input_files
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, collecting, note, spans
+from crabgeo.base.output import new_folder, write_table
+from crabgeo.base.parallel import Progress
 from crabgeo.plots.drawing import render, spoken, stamp
 from crabgeo.report.pictures import pictures_of
 from crabgeo.report.tables import in_words, tables_of

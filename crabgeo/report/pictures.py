@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from crabgeo._notes import collecting
-from crabgeo.assessment import Assessment
-from crabgeo.bycatch.places import UNLOCATED
+from crabgeo.assessment.assess import Assessment
+from crabgeo.base.notes import collecting
+from crabgeo.fishery.places import UNLOCATED
 from crabgeo.geo.stat_areas import StatAreas
 from crabgeo.plots import bycatch, density, geography, sensitivity, survey, tier
 from crabgeo.plots.drawing import Drawing, drawing
-from crabgeo.survey.surface import Measure, select
+from crabgeo.spatial.surface import Measure, select
 
 _RECENT_PANELS, _BYCATCH_PANELS = 6, 16
 

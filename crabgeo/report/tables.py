@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from crabgeo._output import csv_text
+from crabgeo.base.output import csv_text
 
 _MOST_ROWS = 60
 # Each table's section and title, in the order of the report.

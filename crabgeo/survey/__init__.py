@@ -1,1 +1,1 @@
-"""From tows to totals: stations, densities, strata, area-swept expansion and distribution."""
+"""From tows to densities to area-swept totals."""

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import Bools, Floats, Ints
-from crabgeo._notes import count, note
-from crabgeo.errors import InputError
+from crabgeo.base.arrays import Bools, Floats, Ints
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import count, note
 from crabgeo.readers.fields import FEMALE, MALE
 from crabgeo.readers.inputs import Source
-from crabgeo.stocks import Stock, groups_of
+from crabgeo.stocks.stock import Stock, groups_of
 from crabgeo.survey.hauls import link, of_species
 
 _FACTS = ["sex", "length_mm", "shell_condition", "clutch_size", "weight_g", "sampling_factor"]

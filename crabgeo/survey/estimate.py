@@ -9,14 +9,14 @@ from typing import Literal, Unpack
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import Floats, sum_by
-from crabgeo._checks import check_choice, check_draws, split_names
-from crabgeo._notes import noted
-from crabgeo._parallel import Progress, map_in_batches
-from crabgeo.errors import InputError
+from crabgeo.base.arrays import Floats, sum_by
+from crabgeo.base.checks import check_choice, check_draws, split_names
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import noted
+from crabgeo.base.parallel import Progress, map_in_batches
 from crabgeo.readers.inputs import SURVEY_KINDS, Data, as_inputs
-from crabgeo.stocks import StockLike, load_stock
-from crabgeo.survey.design import Design, DesignOptions
+from crabgeo.stocks.stock import StockLike, load_stock
+from crabgeo.strata.design import Design, DesignOptions
 from crabgeo.survey.expansion import Totals, bootstrap_weights, expand, interval_around
 from crabgeo.survey.exports import as_crabpack, as_recruits
 from crabgeo.survey.loading import Survey, load_survey

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crabgeo._arrays import Floats, Ints, ratio, sum_by
-from crabgeo._checks import normal_quantile
-from crabgeo.survey.frame import Frame, Strata
+from crabgeo.base.arrays import Floats, Ints, ratio, sum_by
+from crabgeo.base.checks import normal_quantile
+from crabgeo.strata.frame import Frame, Strata
 
 
 @dataclass(frozen=True)

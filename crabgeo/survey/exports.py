@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from crabgeo._notes import note, spans
-from crabgeo._units import T_PER_LB
-from crabgeo.errors import InputError
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import note, spans
+from crabgeo.base.units import T_PER_LB
 from crabgeo.readers.inputs import Inputs
-from crabgeo.stocks import Stock, published
+from crabgeo.stocks.stock import Stock, published
 from crabgeo.survey.loading import Survey
 
 _SPECIES = {69310: "GKC", 69322: "RKC", 69323: "BKC"}

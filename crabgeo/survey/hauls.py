@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import Ints
-from crabgeo._notes import count, note, some, spans
-from crabgeo.errors import InputError
+from crabgeo.base.arrays import Ints
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import count, note, some, spans
 from crabgeo.readers.inputs import Inputs, Source
-from crabgeo.stocks import Stock
+from crabgeo.readers.stacking import stack, with_labels
+from crabgeo.stocks.stock import Stock
 
 
 def haul_list(inputs: Inputs) -> pd.DataFrame:
@@ -26,21 +27,6 @@ def haul_list(inputs: Inputs) -> pd.DataFrame:
     if hauls.failed.any():
         note(f"{count(hauls.failed.sum(), 'haul')} with a performance code below 0 left out.")
     return hauls[~hauls.failed].reset_index(drop=True)
-
-
-def stack(sources: list[Source]) -> pd.DataFrame:
-    """Put tables under one another, each row with its ``file`` and its ``row`` number."""
-    tables = [
-        _with_labels(source.rows).assign(file=source.name, row=source.rows.index)
-        for source in sources
-    ]
-    return pd.concat(tables, ignore_index=True)
-
-
-def _with_labels(rows: pd.DataFrame) -> pd.DataFrame:
-    """Write the haul keys as text, so that those of different tables can be compared."""
-    keys = [key for key in ("hauljoin", "cruise", "vessel", "haul") if key in rows]
-    return rows.assign(**{key: rows[key].astype("str").str.removesuffix(".0") for key in keys})
 
 
 def _identity(rows: pd.DataFrame) -> list[str]:
@@ -116,7 +102,7 @@ def _match(rows: pd.DataFrame, hauls: pd.DataFrame, keys: list[str]) -> Ints:
     code = rows[keys].iloc[firsts].groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
     example = np.zeros(code.max() + 1, int)
     example[code] = firsts
-    distinct = _with_labels(rows[keys].iloc[example])
+    distinct = with_labels(rows[keys].iloc[example])
     index = distinct.merge(hauls[keys].assign(index=hauls.index), "left", keys)["index"]
     return np.repeat(index.fillna(-1).to_numpy(int)[code], np.diff(firsts, append=len(rows)))
 

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from crabgeo._notes import count, note
-from crabgeo.errors import InputError, unknown
+from crabgeo.base.errors import InputError, unknown
+from crabgeo.base.notes import count, note
 from crabgeo.readers.fields import group_name
 from crabgeo.readers.inputs import SURVEY_KINDS, Data, Inputs, as_inputs
-from crabgeo.stocks import Stock, StockLike, load_stock
-from crabgeo.survey.design import Design, DesignOptions
-from crabgeo.survey.frame import Strata
+from crabgeo.stocks.stock import Stock, StockLike, load_stock
+from crabgeo.strata.build import build_frame
+from crabgeo.strata.design import Design, DesignOptions
+from crabgeo.strata.frame import Strata
 from crabgeo.survey.samples import Samples, read_samples
-from crabgeo.survey.strata import build_frame
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from crabgeo import _limits
-from crabgeo._arrays import Floats, Ints, sum_by
-from crabgeo._notes import count, note, some, spans
-from crabgeo.errors import InputError
+from crabgeo.base import caps
+from crabgeo.base.arrays import Floats, Ints, sum_by
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import count, note, some, spans
 from crabgeo.readers.fields import FEMALE
 from crabgeo.readers.inputs import Inputs, Source
-from crabgeo.stocks import RetowMales, Stock, groups_of
+from crabgeo.stocks.stock import RetowMales, Stock, groups_of
+from crabgeo.strata.stations import Tows, gather
 from crabgeo.survey import hauls as haul_tables
 from crabgeo.survey.crab import crab_of, kinds_of, memberships, note_gaps
-from crabgeo.survey.stations import Tows, gather
 
 
 @dataclass(frozen=True)
@@ -149,7 +149,7 @@ def _classes(
         values = crab["length_mm" if name == "size" else column].to_numpy()
         step = np.floor(values / width + 1e-9)
         steps = np.fmax.reduce(step, initial=0) + 1
-        _limits.SIZE_BINS.check(steps, f"A bin of {bin_mm:g} mm")
+        caps.SIZE_BINS.check(steps, f"A bin of {bin_mm:g} mm")
         edges = pd.Series(np.append(np.arange(steps) * width, np.nan), name=column)
         code = code * len(edges) + np.nan_to_num(step, nan=steps).astype(int)
         labels = labels.merge(edges.round(6).convert_dtypes(), how="cross")

@@ -5,49 +5,24 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 import pandas as pd
 
-from crabgeo._checks import check_year
-from crabgeo._notes import note, noted, spans
-from crabgeo._units import KM2_PER_NMI2
-from crabgeo.errors import InputError
+from crabgeo.base.checks import check_year
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import note, noted, spans
+from crabgeo.base.units import KM2_PER_NMI2
 from crabgeo.geo import grid
 from crabgeo.geo.layers import to_geodataframe
-from crabgeo.geo.polygons import read_labelled
 from crabgeo.geo.projection import area_km2
 from crabgeo.readers.inputs import SURVEY_KINDS, Data, Inputs, as_inputs
-from crabgeo.stocks import Stock, StockLike, load_stock
-from crabgeo.survey.design import Design, DesignOptions
-from crabgeo.survey.frame import Frame, Strata
-from crabgeo.survey.hauls import stack
-from crabgeo.survey.polygon_frames import SLOPE_CODES, polygon_frame, slope_frame
-from crabgeo.survey.recorded import recorded_strata
+from crabgeo.readers.stacking import stack
+from crabgeo.stocks.stock import Stock, StockLike, load_stock
+from crabgeo.strata.build import build_frame
+from crabgeo.strata.design import Design, DesignOptions
+from crabgeo.strata.frame import Strata
+from crabgeo.strata.stations import on_grid, with_nominal_positions
 from crabgeo.survey.samples import read_samples
-from crabgeo.survey.shelf_frame import shelf_frame
-from crabgeo.survey.stations import on_grid, with_nominal_positions
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
-
-
-def build_frame(stock: Stock, inputs: Inputs, stations: pd.DataFrame, design: Design) -> Frame:
-    """Lay out the strata that the stock, the user's tables and the options call for."""
-    on_shelf, years = stock.survey.kind == "shelf", sorted(set(stations.year.tolist()))
-    if on_shelf and (design.bathymetry is not None or design.depth_breaks is not None):
-        raise InputError("Bathymetry and depth breaks are for the slope; this is a shelf stock.")
-    layer = None if design.polygons is None else read_labelled(design.polygons, "stratum")
-    own_polygons = layer is not None and (on_shelf or not set(layer.index) <= SLOPE_CODES)
-    if design.hot_spots and (own_polygons or not on_shelf):
-        raise InputError("Hot spots need strata made of the shelf grid's cells.")
-    if own_polygons:
-        if design.bathymetry is not None:
-            raise InputError("Give either strata of your own or --bathymetry, not both.")
-        for source in inputs.of("strata"):
-            note(f"{source.name} was left aside, as the polygons are the strata.")
-        return polygon_frame(stations, years, layer, design)
-    recorded = recorded_strata(inputs, stations, on_shelf)
-    if on_shelf:
-        return shelf_frame(stock, stations, recorded, design)
-    official = None if layer is None else layer.geometry
-    return slope_frame(stock, stations, years, recorded, design, official)
 
 
 @noted

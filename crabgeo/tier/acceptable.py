@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import Floats
-from crabgeo._notes import collecting, note, noted
-from crabgeo._rules import Tier4Rule
-from crabgeo.errors import InputError
+from crabgeo.base.arrays import Floats
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import collecting, note, noted
 from crabgeo.readers.inputs import Data, Inputs, as_inputs
+from crabgeo.stocks.rules import Tier4Rule
 from crabgeo.tier.diagnostics import posterior_paths
 from crabgeo.tier.series import joined, observed, read_series
 from crabgeo.tier.smoothers import Smoothed, years_through

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from crabgeo._arrays import Floats, ratio
-from crabgeo._notes import note, noted, some, spans
-from crabgeo.errors import FitError, InputError, unknown
+from crabgeo.base.arrays import Floats, ratio
+from crabgeo.base.errors import FitError, InputError, unknown
+from crabgeo.base.notes import note, noted, some, spans
 from crabgeo.readers.inputs import Data, as_inputs
 from crabgeo.tier.series import joined
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import Floats, Ints
-from crabgeo._checks import check_choice, check_draws
-from crabgeo._notes import collecting, count, note, noted
-from crabgeo._rules import Zeros
-from crabgeo.errors import InputError
+from crabgeo.base.arrays import Floats, Ints
+from crabgeo.base.checks import check_choice, check_draws
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import collecting, count, note, noted
 from crabgeo.readers.inputs import Data
+from crabgeo.stocks.rules import Zeros
 from crabgeo.tier.series import observed, read_series
 from crabgeo.tier.smoothers import smooth, treat_zeros, years_through
 from crabgeo.tier.walk import Differences, Observed, misfit

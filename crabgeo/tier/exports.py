@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from crabgeo._notes import note, noted, spans
-from crabgeo.errors import InputError
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import note, noted, spans
 from crabgeo.readers.admb import re_dat_text
 from crabgeo.readers.inputs import Data
 from crabgeo.tier.series import observed, read_series

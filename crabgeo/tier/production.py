@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import ratio
-from crabgeo._notes import note, noted, spans
-from crabgeo.errors import InputError
+from crabgeo.base.arrays import ratio
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import note, noted, spans
 
 
 @noted

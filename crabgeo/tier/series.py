@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import ratio
-from crabgeo._checks import check_year
-from crabgeo._notes import note, some, spans
-from crabgeo.errors import InputError, unknown
+from crabgeo.base.arrays import ratio
+from crabgeo.base.checks import check_year
+from crabgeo.base.errors import InputError, unknown
+from crabgeo.base.notes import note, some, spans
 from crabgeo.readers.fields import group_name
 from crabgeo.readers.inputs import Data, Source, as_inputs
 from crabgeo.tier.walk import Observed

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crabgeo import _limits
-from crabgeo._arrays import Floats, Ints, ratio
-from crabgeo._notes import note, spans
-from crabgeo._rules import Smoother, Zeros
-from crabgeo.errors import InputError
+from crabgeo.base import caps
+from crabgeo.base.arrays import Floats, Ints, ratio
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import note, spans
+from crabgeo.stocks.rules import Smoother, Zeros
 from crabgeo.tier.walk import Observed, Walk, fit_lognormal
 
 _ZERO_T, _ZERO_CV = 0.01, 1.5  # rema's defaults, as Stockhausen (2023) used them
@@ -29,7 +29,7 @@ class Smoothed(NamedTuple):
 
 def years_through(first: int, last: int) -> Ints:
     """List the years of a fit."""
-    _limits.YEARS.check(last - first, f"A fit from {first} to {last}")
+    caps.YEARS.check(last - first, f"A fit from {first} to {last}")
     return np.arange(first, last + 1)
 
 

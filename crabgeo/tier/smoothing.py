@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import Floats, Ints
-from crabgeo._checks import check_choice, normal_quantile
-from crabgeo._notes import collecting, note, noted
-from crabgeo._rules import Smoother, Zeros
-from crabgeo.errors import CrabgeoError
+from crabgeo.base.arrays import Floats, Ints
+from crabgeo.base.checks import check_choice, normal_quantile
+from crabgeo.base.errors import CrabgeoError
+from crabgeo.base.notes import collecting, note, noted
 from crabgeo.readers.inputs import Data
+from crabgeo.stocks.rules import Smoother, Zeros
 from crabgeo.tier.series import check_strata, observed, read_series
 from crabgeo.tier.smoothers import fit_walk, treat_zeros, window_mean, years_through
 from crabgeo.tier.walk import Differences, Observed, Walk

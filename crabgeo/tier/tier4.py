@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import Bools, Floats, Ints, ratio
-from crabgeo._notes import note, spans
-from crabgeo._rules import Tier4Rule
-from crabgeo.errors import InputError
+from crabgeo.base.arrays import Bools, Floats, Ints, ratio
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import note, spans
+from crabgeo.stocks.rules import Tier4Rule
 from crabgeo.tier.smoothers import Smoothed, smooth
 from crabgeo.tier.walk import Observed
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from crabgeo._arrays import Floats
-from crabgeo._checks import check_draws
-from crabgeo._notes import note, spans
-from crabgeo._rules import Tier5Rule
-from crabgeo.errors import InputError
+from crabgeo.base.arrays import Floats
+from crabgeo.base.checks import check_draws
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import note, spans
+from crabgeo.stocks.rules import Tier5Rule
 
 
 def _parts(catch: pd.DataFrame, rule: Tier5Rule) -> list[Floats]:

@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import optimize, special
 
-from crabgeo._arrays import Floats
-from crabgeo.errors import FitError
+from crabgeo.base.arrays import Floats
+from crabgeo.base.errors import FitError
 from crabgeo.tier.walk import Observed, Path, Walk, fit_lognormal, steps_between
 
 # Of ln σ and p. At p = 2 the distribution has no zeros, and its series no end.

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crabgeo._arrays import Bools, Floats, Ints
-from crabgeo.errors import FitError
+from crabgeo.base.arrays import Bools, Floats, Ints
+from crabgeo.base.errors import FitError
 
 _TRIAL_VARIANCES = np.append(0, np.geomspace(1e-5, 400, 120))
 

@@ -6,7 +6,7 @@ import shapely
 from rasterio.transform import from_origin
 
 import crabgeo
-from crabgeo import _limits
+from crabgeo.base import caps
 from crabgeo.geo.bathymetry import depth_zones
 from crabgeo.geo.projection import area_km2, unproject_xy
 
@@ -55,9 +55,9 @@ def test_nodata_is_in_no_zone(tmp_path):
 
 def test_only_the_window_counts_against_the_limit(tmp_path, monkeypatch):
     path = seabed(tmp_path / "depth.tif")
-    monkeypatch.setattr(_limits.RASTER_CELLS, "most", 1000)  # of the file's 20,000
+    monkeypatch.setattr(caps.RASTER_CELLS, "most", 1000)  # of the file's 20,000
     assert km2(path)[0] > 0
-    monkeypatch.setattr(_limits.RASTER_CELLS, "most", 100)
+    monkeypatch.setattr(caps.RASTER_CELLS, "most", 100)
     with pytest.raises(crabgeo.InputError, match="limit of 100 raster cells"):
         km2(path)
 

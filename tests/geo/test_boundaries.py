@@ -6,8 +6,8 @@ import shapely
 from helpers import layer, said
 
 import crabgeo
-from crabgeo._notes import collecting
-from crabgeo._units import KM2_PER_NMI2
+from crabgeo.base.notes import collecting
+from crabgeo.base.units import KM2_PER_NMI2
 from crabgeo.geo.boundaries import load_boundary
 from crabgeo.geo.projection import area_km2, contains
 from crabgeo.geo.regions import region

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import crabgeo
-from crabgeo import _limits
+from crabgeo.base import caps
 
 SAMPLES = [
     BYCATCH.read_bytes(),
@@ -80,12 +80,12 @@ def test_any_bytes_give_a_table_or_our_own_error(content, suffix):
     ],
 )
 def test_a_table_past_a_limit_is_refused(monkeypatch, limit, content):
-    monkeypatch.setattr(getattr(_limits, limit), "most", 5)
+    monkeypatch.setattr(getattr(caps, limit), "most", 5)
     assert "past the limit of 5" in str(next(outcome(content, ".csv")))
 
 
 def test_too_many_vertices_or_scenarios(monkeypatch):
-    monkeypatch.setattr(_limits.VERTICES, "most", 10)
+    monkeypatch.setattr(caps.VERTICES, "most", 10)
     with pytest.raises(crabgeo.InputError, match="limit of 10 vertices"):
         crabgeo.read_boundaries(layer(shapely.Point(-170, 57).buffer(1)))
     with pytest.raises(crabgeo.InputError, match="limit of 20,000 scenarios"):

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import crabgeo
-from crabgeo._rules import Tier4Rule
+from crabgeo.stocks.rules import Tier4Rule
 from crabgeo.tier.tier4 import control_rule
 
 TO_FISHERY = np.exp(-0.18 / 4)

@@ -1,1 +1,0 @@
-"""Bycatch in the groundfish and crab fisheries: where it fell, what died, what may be shown."""

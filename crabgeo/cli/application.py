@@ -1,0 +1,57 @@
+"""The list of commands, in the order of ``--help``."""
+
+from typing import Annotated
+
+import typer
+
+import crabgeo
+from crabgeo.cli.commands import maps
+from crabgeo.cli.commands.assess import assess
+from crabgeo.cli.commands.bycatch import bycatch
+from crabgeo.cli.commands.csa import csa
+from crabgeo.cli.commands.demo import demo
+from crabgeo.cli.commands.distribution import distribution
+from crabgeo.cli.commands.fetch import fetch
+from crabgeo.cli.commands.geography import assign, regions
+from crabgeo.cli.commands.init import init
+from crabgeo.cli.commands.ofl import ofl
+from crabgeo.cli.commands.sensitivity import sensitivity
+from crabgeo.cli.commands.smooth import smooth
+from crabgeo.cli.commands.strata import strata
+from crabgeo.cli.commands.survey import survey
+
+_COMMANDS = (
+    demo,
+    assess,
+    regions,
+    assign,
+    strata,
+    survey,
+    distribution,
+    bycatch,
+    smooth,
+    ofl,
+    sensitivity,
+    csa,
+    init,
+    fetch,
+)
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+for _command in _COMMANDS:
+    app.command()(_command)
+app.add_typer(maps.app, name="map")
+
+
+@app.callback(invoke_without_command=True)
+def _top(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """From a boundary to an overfishing limit, for Bering Sea king crab.
+
+    Start with 'crabgeo demo'. Each command has its own --help.
+    """
+    if version or context.invoked_subcommand is None:
+        print(f"crabgeo {crabgeo.__version__}" if version else context.get_help())
+        raise typer.Exit

@@ -1,0 +1,45 @@
+"""``crabgeo assess``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import crabgeo
+from crabgeo.base.notes import note
+from crabgeo.cli.options import (
+    AREA,
+    BYCATCH,
+    RULE,
+    STRATA,
+    AnyFiles,
+    Buffer,
+    Columns,
+    PStar,
+    Seed,
+    Stock,
+    option,
+    read,
+    with_options,
+)
+from crabgeo.cli.output import emit, progress_bar
+
+
+@with_options(AREA, STRATA, RULE, BYCATCH)
+def assess(
+    stock: Stock,
+    files: AnyFiles = None,
+    out: Annotated[Path | None, option("--out", "DIR", "By default STOCK-assessment.")] = None,
+    buffer: Buffer = None,
+    p_star: PStar = None,
+    seed: Seed = 0,
+    column: Columns = None,
+    **options: Any,
+) -> None:
+    """Run the whole chain, and write a report with its tables and maps."""
+    with progress_bar("Assessing") as progress:
+        data = read(files, column)
+        result = crabgeo.assess_stock(
+            stock, data, buffer=buffer, p_star=p_star, seed=seed, **options
+        )
+        folder = out or f"{Path(stock).stem}-assessment"
+        note(f"Wrote {crabgeo.write_report(result, folder, progress=progress)}.")
+    emit(result.tables["ofl"])

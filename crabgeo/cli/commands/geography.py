@@ -1,0 +1,67 @@
+"""The commands on where things are: regions, assign and strata."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import crabgeo
+from crabgeo.base.notes import note, some
+from crabgeo.cli.options import (
+    Bathymetry,
+    Columns,
+    Out,
+    Polygons,
+    StatAreas,
+    option,
+    pairs,
+)
+from crabgeo.cli.output import LAYERS, TABLES, check_target, emit
+
+
+def regions(
+    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME...]")] = None,
+    out: Annotated[
+        Path | None,
+        option(
+            "--out", "FILE", "A .shp, .gpkg or .geojson file, a table, or a folder for every layer."
+        ),
+    ] = None,
+    polygons: Polygons = None,
+) -> None:
+    """List the regions with their areas, or export them for GIS."""
+    names = [name.strip().lower() for text in names or () for name in text.split(",")]
+    if out and (out.is_dir() or not out.suffix):
+        files = crabgeo.export_layers(out, names, polygons=polygons)
+        return note(f"Wrote {some(file.name for file in files)} to {out}.")
+    check_target(out, LAYERS + TABLES, polygons)
+    return emit_layer(crabgeo.list_regions(names, polygons=polygons), out)
+
+
+def assign(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table with positions.")],
+    year: Annotated[
+        int | None, option("--year", "Y", "The grid's year, for rows without one.")
+    ] = None,
+    stat_areas: StatAreas = None,
+    polygons: Polygons = None,
+    bathymetry: Bathymetry = None,
+    column: Columns = None,
+    out: Out = None,
+) -> None:
+    """Add station and area columns to any table of positions."""
+    layers: dict[str, Any] = {
+        "stat_areas": stat_areas,
+        "polygons": polygons,
+        "bathymetry": bathymetry,
+    }
+    check_target(out, TABLES, file, layers)
+    columns = pairs(column, "--column", "OURS=THEIRS")
+    emit(crabgeo.assign_points(file, year=year, columns=columns, **layers), out)
+
+
+def emit_layer(layer: Any, out: Path | None) -> None:
+    if out and out.suffix.lower() in LAYERS:
+        note(f"Wrote {crabgeo.save_layer(layer, out)}.")
+    else:
+        emit(layer, out)

@@ -1,0 +1,1 @@
+"""Downloads of public data. Nothing else in crabgeo leaves the machine."""

@@ -1,0 +1,1 @@
+"""Retained catch and bycatch: where it fell, what died, and what may be shown."""

@@ -1,1 +1,0 @@
-"""From a stock and the files given to its status, OFL and ABC."""

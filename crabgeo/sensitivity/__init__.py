@@ -1,1 +1,0 @@
-"""What if the line were here? The chain from strata to OFL, over many boundaries."""

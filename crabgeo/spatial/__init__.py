@@ -1,0 +1,1 @@
+"""Where the crab are: their distribution, surfaces, and the spatial model."""

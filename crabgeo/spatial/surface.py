@@ -1,0 +1,196 @@
+"""Density between the stations, by inverse distance or ordinary kriging."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, Unpack
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from crabgeo.base import caps
+from crabgeo.base.arrays import Floats
+from crabgeo.base.checks import check_choice
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import SIMULATED, note, noted, spans
+from crabgeo.base.output import new_file
+from crabgeo.base.units import KM2_PER_NMI2
+from crabgeo.geo import grid
+from crabgeo.geo.backdrop import land
+from crabgeo.geo.projection import ALBERS, contains, project, project_xy
+from crabgeo.readers.inputs import Data
+from crabgeo.spatial.distribution import densities_of
+from crabgeo.spatial.interpolators import inverse_distance, kriging
+from crabgeo.stocks.stock import StockLike
+from crabgeo.strata.design import DesignOptions
+from crabgeo.survey.loading import Survey, open_survey
+
+Measure = Literal["biomass", "abundance"]
+Interpolation = Literal["idw", "kriging"]
+MEASURES = {"biomass": ("biomass_t_per_nmi2", "t"), "abundance": ("number_per_nmi2", "crab")}
+_NODATA = -9999.0
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Density on a grid in Alaska Albers, north row first, with NaN outside the surveyed sea.
+
+    ``rmse`` is the error of predicting each station from the others. ``total`` and
+    ``area_swept_total`` are in t or crab.
+    """
+
+    values: Floats = field(repr=False)
+    bounds: tuple[float, float, float, float]  # west, south, east, north, in metres
+    title: str
+    unit: str
+    rmse: float
+    total: float
+    area_swept_total: float
+    notes: list[str] = field(default_factory=list, repr=False)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write a GeoTIFF, with its CRS, nodata value and unit."""
+        from rasterio.io import MemoryFile
+        from rasterio.transform import from_bounds
+
+        height, width = self.values.shape
+        place = {
+            "width": width,
+            "height": height,
+            "transform": from_bounds(*self.bounds, width, height),
+        }
+        with MemoryFile() as memory:
+            with memory.open(
+                "GTiff",
+                count=1,
+                dtype="float32",
+                crs=ALBERS,
+                nodata=_NODATA,
+                compress="deflate",
+                **place,
+            ) as raster:
+                raster.write(np.nan_to_num(self.values, nan=_NODATA).astype("float32"), 1)
+                raster.units = (self.unit,)
+                raster.descriptions = (self.title + ", simulated" * (SIMULATED in self.notes),)
+                facts = ("unit", "rmse", "total", "area_swept_total")
+                raster.update_tags(**{name: getattr(self, name) for name in facts})
+            with new_file(path) as scratch:
+                scratch.write_bytes(memory.read())
+        return Path(path)
+
+
+@noted
+def interpolate_density(
+    stock: StockLike,
+    data: Data,
+    *,
+    year: int | None = None,
+    group: str | None = None,
+    measure: Measure | None = None,
+    interpolation: Interpolation = "idw",
+    cell_km: float = 2.0,
+    **options: Unpack[DesignOptions],
+) -> Surface:
+    """Interpolate one year's density, by default the last's, over the surveyed area."""
+    survey = open_survey(stock, data, options)
+    rows, unit = select(survey, group, measure)
+    year = int(rows.year.max()) if year is None else year
+    return surface_of(survey, in_years(rows, [year]), unit, interpolation, cell_km)
+
+
+def select(survey: Survey, group: str | None, measure: Measure | None) -> tuple[pd.DataFrame, str]:
+    """Give a group's stations with a ``value``, biomass unless there is none, and its unit."""
+    rows = densities_of(survey, survey.group(group))
+    measure = measure or ("biomass" if rows.biomass_t_per_nmi2.notna().any() else "abundance")
+    check_choice("measure", measure, Measure)
+    column, unit = MEASURES[measure]
+    if rows[column].isna().all():
+        raise InputError(f"The files give no {measure} of {survey.group(group)}. Try another.")
+    return rows.assign(value=rows[column]).dropna(subset="value"), unit
+
+
+def in_years(rows: pd.DataFrame, years: list[int]) -> pd.DataFrame:
+    """Keep the stations of some years, of which at least one must have been surveyed."""
+    if not rows.year.isin(years).any():
+        raise InputError(f"There is nothing to map in {spans(years)}, only in {spans(rows.year)}.")
+    return rows[rows.year.isin(years)]
+
+
+def station_means(rows: pd.DataFrame) -> pd.DataFrame:
+    """Average each station over the years in which it was towed."""
+    means = {name: (name, "mean") for name in ("longitude", "latitude", "value")}
+    return rows.groupby("station", as_index=False).agg(**means, on_grid=("on_grid", "first"))
+
+
+def surveyed_area(survey: Survey, years: pd.Series) -> shapely.Geometry:
+    """Give the strata that had stations in any of some years, as one shape."""
+    strata = survey.strata
+    sampled = np.flatnonzero(np.isin(strata.frame.year, years) & (strata.n_stations > 0))
+    area = shapely.union_all(list(dict.fromkeys(strata.shapes(sampled))))
+    # In 1979 corner stations stood in for cells that were not towed.
+    stations = survey.samples.stations[strata.member >= 0]
+    corners = stations[stations.corner & stations.year.isin(years)].drop_duplicates("station")
+    beyond = corners.station[~contains(area, corners.x, corners.y)]
+    return shapely.union_all([area, *map(grid.square_around, beyond)])
+
+
+def surface_of(
+    survey: Survey,
+    rows: pd.DataFrame,
+    unit: str,
+    interpolation: Interpolation,
+    cell_km: float = 2.0,
+) -> Surface:
+    """Interpolate the stations' mean values."""
+    check_choice("interpolation", interpolation, Interpolation)
+    stations = station_means(rows).dropna()
+    if len(stations) < 3:
+        raise InputError(f"A surface needs 3 stations with positions, not {len(stations)}.")
+    points = project_xy(stations.longitude, stations.latitude) / 1000
+    values = stations.value.to_numpy()
+    predict = (
+        kriging(points, values)
+        if interpolation == "kriging" and np.ptp(values)
+        else inverse_distance
+    )
+    inside, centres, bounds = _grid(surveyed_area(survey, rows.year).difference(land()), cell_km)
+    density = np.full(inside.shape, np.nan)
+    density[inside] = predict(points, values, centres / 1000)
+    others = ~np.eye(len(values), dtype=bool)
+    guesses = [predict(points[rest], values[rest], points[~rest])[0] for rest in others]
+    surface = Surface(
+        density,
+        bounds,
+        title=f"{rows.group.iloc[0]}, {spans(rows.year)}, {interpolation}",
+        unit=f"{unit}/nmi2",
+        rmse=float(np.sqrt(np.mean((guesses - values) ** 2))),
+        total=float(np.nansum(density)) * cell_km**2 / KM2_PER_NMI2,
+        area_swept_total=float((rows.value * rows.station_nmi2).sum() / rows.year.nunique()),
+    )
+    note(
+        f"Surface of {surface.title}: total {surface.total:,.1f} {unit}, beside "
+        f"{surface.area_swept_total:,.1f} by area swept. Leaving out each station gives an RMSE of "
+        f"{surface.rmse:,.4g} {unit}/nmi², where the stations' SD is {values.std(ddof=1):,.4g}."
+    )
+    if survey.strata.frame.pieces.shapes is None:
+        note("The slope's shape is only a sketch, which inflates that total. Give --polygons.")
+    return surface
+
+
+def _grid(
+    area: shapely.Geometry, cell_km: float
+) -> tuple[np.ndarray, Floats, tuple[float, float, float, float]]:
+    """Mark the cells whose centres lie in an area, and give those centres and the bounds."""
+    if not 0 < cell_km < np.inf or area.is_empty:
+        raise InputError("A surface needs strata with shapes, and cells wider than 0 km.")
+    shape, size = project(area), cell_km * 1000
+    low, high = np.reshape(shape.bounds, (2, 2)) / size
+    low, high = np.floor(low), np.ceil(high)
+    caps.SURFACE_CELLS.check(np.prod(high - low), f"A surface of {cell_km:g} km cells")
+    x, y = np.meshgrid(np.arange(low[0], high[0]) + 0.5, np.arange(high[1], low[1], -1) - 0.5)
+    inside = shapely.contains_xy(shape, x * size, y * size)
+    if not inside.any():
+        raise InputError(f"No cell of {cell_km:g} km falls in the strata. Choose smaller ones.")
+    west, south, east, north = (np.append(low, high) * size).tolist()
+    return inside, np.column_stack([x[inside], y[inside]]) * size, (west, south, east, north)

@@ -1,0 +1,1 @@
+"""The stock file: what a stock is, as data."""

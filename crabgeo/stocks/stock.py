@@ -1,0 +1,293 @@
+"""A stock's definition, read from a TOML file: boundary, survey, groups, weights and rules."""
+
+import os
+import shutil
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
+
+from crabgeo.base.data import data_path
+from crabgeo.base.errors import InputError, unknown
+from crabgeo.base.notes import collecting
+from crabgeo.base.output import new_folder
+from crabgeo.base.settings import Settings, Share, Years
+from crabgeo.geo import grid
+from crabgeo.geo.boundaries import REGIONS, Boundary, load_boundary
+from crabgeo.readers.files import read_bytes
+from crabgeo.readers.inputs import Inputs, read_inputs
+from crabgeo.readers.text import to_utf8
+from crabgeo.readers.values import is_stat_area
+from crabgeo.stocks.rules import Gear, Tier4Rule, Tier5Rule, Zeros
+
+FORMAT = 1
+Method = Literal["count", "clip", "measured"]
+RetowMales = Literal["first", "both"]
+_KINDS = {
+    "survey": "biomass series",
+    "removals": "removals",
+    "bycatch": "bycatch",
+    "bycatch_by_target": "bycatch by target",
+}
+
+
+def _corner(text: str) -> str:
+    name = grid.station_name(text)
+    if name is None or not grid.is_corner(name):
+        raise ValueError(f"'{text}' is not a corner station such as GF1918")
+    return name
+
+
+def _stat_area(code: int) -> int:
+    if not is_stat_area(code):
+        raise ValueError(f"{code} is not an ADF&G stat area such as 695700")
+    return code
+
+
+def _places(text: str) -> str:
+    for part in map(str.strip, text.split(",")):
+        if part not in REGIONS and not Path(part).suffix:
+            raise ValueError(str(unknown("region", part, REGIONS)).removesuffix("."))
+    return text
+
+
+_Cells = Annotated[tuple[str, ...], BeforeValidator(lambda text: grid.expand_cells(str(text)))]
+_Places = Annotated[str, AfterValidator(_places)]
+_Positive = Annotated[float, Field(gt=0)]
+
+
+class DenseStratum(Settings):
+    """Cells that are a stratum of their own in the years when their corners are towed too."""
+
+    name: str
+    years: Years
+    cells: _Cells
+    corners: tuple[Annotated[str, AfterValidator(_corner)], ...] = ()
+
+
+class SurveyDesign(Settings):
+    """Which survey covers the stock, and on the shelf its strata."""
+
+    kind: Literal["shelf", "slope"]
+    index: str = "mature_male"
+    district: str | None = None
+    stratum: str = "Standard"
+    cells: _Cells | None = None
+    cell_nmi2: _Positive = grid.CELL_NMI2
+    partial_areas_nmi2: dict[int, _Positive] = {}
+    dense_strata: tuple[DenseStratum, ...] = ()
+    retow_males: RetowMales | None = None
+
+
+class Sizes(Settings):
+    """Carapace lengths from which males are mature and legal."""
+
+    mature_mm: _Positive
+    legal_mm: _Positive
+
+
+class Regression(Settings):
+    """Weight in grams = a × (length in mm) ** b."""
+
+    a: _Positive
+    b: float = Field(gt=1, lt=5)
+
+
+class Weights(Settings):
+    """Weight at length. ``egg_bearing`` replaces ``female`` from clutch code 2."""
+
+    male: Regression
+    female: Regression
+    egg_bearing: Regression | None = None
+
+
+class Group(Settings):
+    """The crab that meet every condition given."""
+
+    sex: Literal["male", "female"] | None = None
+    from_mm: _Positive | None = None
+    below_mm: _Positive | None = None
+    shell: tuple[int, ...] | None = None
+    mature: bool | None = None
+    without: str | None = None
+
+
+class BycatchRules(Settings):
+    """Where bycatch counts against the stock, and how much of it dies."""
+
+    handling_mortality: dict[Gear, Share] = {}
+    area: _Places | None = None
+    extra_stat_areas: tuple[Annotated[int, AfterValidator(_stat_area)], ...] = ()
+    nmfs_areas: tuple[int, ...] = ()
+    stat_areas_from: int = 2009
+    pot_legal_mm: _Positive | None = None
+
+
+class Tables(Settings):
+    """The published series, as files beside the stock file."""
+
+    survey: str | None = None
+    removals: str | None = None
+    bycatch: str | None = None
+    bycatch_by_target: str | None = None
+
+
+class StandardScenario(Settings):
+    """A boundary or design that every assessment of the stock compares with its own."""
+
+    name: str
+    boundary: _Places | None = None
+    exclude: _Places | None = None
+    corners: bool | None = None
+    method: Method | None = None
+    zeros: Zeros | None = None
+
+
+class Stock(Settings):
+    """A stock, as `load_stock` gives it. Its attributes are the keys of its file."""
+
+    format: Literal[1]
+    name: str
+    source: str = ""
+    species_code: int
+    boundary: _Places
+    tier: Literal[4, 5] = 4
+    abc_buffer: Share = 0.25
+    survey: SurveyDesign
+    sizes: Sizes
+    weights: Weights
+    groups: dict[str, Group] = {}
+    bycatch: BycatchRules = BycatchRules()
+    tier4: Tier4Rule = Tier4Rule()
+    tier5: Tier5Rule | None = None
+    tables: Tables = Tables()
+    scenarios: tuple[StandardScenario, ...] = ()
+    _file: Path = PrivateAttr(Path("stock.toml"))
+
+    @model_validator(mode="after")
+    def _hangs_together(self) -> Self:
+        if self.tier == 5 and self.tier5 is None:
+            raise ValueError("tier = 5 needs a [tier5] table")
+        known = list(_standard_groups(self.sizes))
+        for name, group in self.groups.items():
+            if name in known or name != name.lower():
+                raise ValueError(f"groups.{name} needs a lower-case name of its own")
+            if group.without is not None and group.without not in known:
+                raise ValueError(f"groups.{name}.without must be one of: {', '.join(known)}")
+            if group.from_mm and group.below_mm and group.from_mm >= group.below_mm:
+                raise ValueError(f"groups.{name}.from_mm must be less than below_mm")
+            known.append(name)
+        return self
+
+
+StockLike: TypeAlias = Stock | str | os.PathLike[str]
+
+
+def _standard_groups(sizes: Sizes) -> dict[str, Group]:
+    return {
+        "immature_male": Group(sex="male", mature=False),
+        "mature_male": Group(sex="male", mature=True),
+        "sublegal_male": Group(sex="male", below_mm=sizes.legal_mm),
+        "legal_male": Group(sex="male", from_mm=sizes.legal_mm),
+        "all_male": Group(sex="male"),
+        "immature_female": Group(sex="female", mature=False),
+        "mature_female": Group(sex="female", mature=True),
+        "all_female": Group(sex="female"),
+        "total": Group(),
+    }
+
+
+def groups_of(stock: Stock) -> dict[str, Group]:
+    """Give the standard groups, then the stock's own."""
+    return _standard_groups(stock.sizes) | stock.groups
+
+
+def beside(stock: Stock, name: str) -> Path:
+    """Locate a file that the stock file names."""
+    return stock._file.parent / name
+
+
+def places(stock: Stock, text: str | None) -> list[str | Path] | None:
+    """Split a stock file's boundary into region names and the paths of files."""
+    parts = [part.strip() for part in (text or "").split(",")]
+    return [part if part in REGIONS else beside(stock, part) for part in parts] if text else None
+
+
+def home(stock: Stock) -> Boundary:
+    """Give the stock's own boundary."""
+    return load_boundary(places(stock, stock.boundary))
+
+
+def files_of(stock: Stock) -> list[Path]:
+    """List the stock file and every file that it names."""
+    areas = [stock.boundary, stock.bycatch.area]
+    areas += [text for each in stock.scenarios for text in (each.boundary, each.exclude)]
+    named = [part for text in areas for part in places(stock, text) or () if isinstance(part, Path)]
+    tables = [beside(stock, name) for name in stock.tables.model_dump().values() if name]
+    return list(dict.fromkeys([stock._file, *tables, *named]))
+
+
+def published(stock: Stock, table: str) -> Inputs:
+    """Read one of the stock's own tables, which gives no tables if its file names none."""
+    name = getattr(stock.tables, table)
+    with collecting(alone=True):
+        inputs = read_inputs(beside(stock, name)) if name else Inputs()
+    if name and not inputs.of(_KINDS[table]):
+        raise InputError(f"{name}, the stock's {table} table, is not one of {_KINDS[table]}.")
+    return inputs
+
+
+def built_in_stocks() -> list[str]:
+    """Name the stocks that ship with crabgeo."""
+    return sorted(file.stem for file in data_path().glob("*.toml"))
+
+
+def load_stock(stock: StockLike) -> Stock:
+    """Read and check a built-in stock, by name, or a TOML file.
+
+    Examples
+    --------
+    >>> load_stock("pibkc").sizes.legal_mm
+    135.0
+    """
+    if isinstance(stock, Stock):
+        return stock
+    path = Path(stock)
+    if str(stock).lower() in built_in_stocks():
+        path = data_path(f"{str(stock).lower()}.toml")
+    elif path.suffix.lower() != ".toml":
+        raise unknown("stock", stock, [*built_in_stocks(), "or a .toml file"])
+    loaded = Stock.checked(_read_toml(path), path.name)
+    loaded._file = path
+    if lost := [file for file in files_of(loaded) if not file.is_file()]:
+        raise InputError(f"{path.name} names {lost[0]}, and there is no such file.")
+    return loaded
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        values = tomllib.loads(to_utf8(read_bytes(path), path.name).decode())
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path.name} is not valid TOML: {error}.") from None
+    version = values.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"{path.name} is of format {version}, which needs a newer crabgeo.")
+    return values
+
+
+def init_stock(stock: StockLike, folder: str | os.PathLike[str]) -> Path:
+    """Copy a stock's commented file and its tables into a folder, and give the new file's path."""
+    original = load_stock(stock)
+    files = files_of(original)
+    sidecars = [
+        f for file in files if file.suffix == ".shp" for f in file.parent.glob(f"{file.stem}.*")
+    ]
+    with new_folder(folder, files) as scratch:
+        for file in (*files, *sidecars):
+            name = Path(os.path.relpath(file, original._file.parent))
+            if ".." in name.parts:
+                raise InputError(f"{file} is outside the stock file's folder. Copy it by hand.")
+            (scratch / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, scratch / name)
+    return Path(folder) / original._file.name

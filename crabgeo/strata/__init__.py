@@ -1,0 +1,1 @@
+"""Sampling frames, and the strata that a boundary cuts from them."""

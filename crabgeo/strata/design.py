@@ -1,0 +1,115 @@
+"""The choices that change which stations count, and for how much area."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+from typing import TypedDict
+
+from crabgeo.base.checks import check_choice
+from crabgeo.base.errors import InputError, unknown
+from crabgeo.geo import grid
+from crabgeo.geo.boundaries import Boundary, BoundaryLike, boundary_files, load_boundary
+from crabgeo.geo.polygons import Polygons
+from crabgeo.stocks.stock import Method, RetowMales, Stock, home
+
+
+class DesignOptions(TypedDict, total=False):
+    """The keyword arguments of every function that computes strata.
+
+    boundary
+        A region's name, a polygon file or a GeoDataFrame, or a list of them (their union).
+    exclude
+        The same, to cut out.
+    corners
+        False drops the corner stations and merges their strata.
+    method
+        ``"count"``: whole cells, by their nominal position. ``"clip"``: design area × the share
+        of the polygon inside. ``"measured"``: the polygon's own area inside.
+    polygons
+        Strata with a ``stratum`` field: the slope's official ones, or your own.
+    bathymetry
+        A GeoTIFF or NetCDF grid from which to trace the slope strata.
+    depth_breaks
+        Your own limits of the slope's depth zones, in metres.
+    hot_spots
+        Make each station with four or more hauls a stratum of its own.
+    retow_males
+        Take males at a retowed station from the ``"first"`` tow, or from ``"both"``.
+    """
+
+    boundary: BoundaryLike | None
+    exclude: BoundaryLike | None
+    corners: bool
+    method: Method
+    polygons: Polygons | None
+    bathymetry: str | os.PathLike[str] | None
+    depth_breaks: Sequence[float] | None
+    hot_spots: bool
+    retow_males: RetowMales | None
+
+
+@dataclass(frozen=True)
+class Design:
+    """`DesignOptions`, checked and with their defaults."""
+
+    boundary: BoundaryLike | None = None
+    exclude: BoundaryLike | None = None
+    corners: bool = True
+    method: Method = "count"
+    polygons: Polygons | None = None
+    bathymetry: str | os.PathLike[str] | None = None
+    depth_breaks: Sequence[float] | None = None
+    hot_spots: bool = False
+    retow_males: RetowMales | None = None
+
+    @classmethod
+    def of(cls, options: DesignOptions) -> "Design":
+        """Check a function's keyword arguments."""
+        for name in set(options) - set(DesignOptions.__annotations__):
+            raise unknown("argument", name, DesignOptions.__annotations__)
+        return cls(**options)
+
+    def __post_init__(self) -> None:
+        check_choice("method", self.method, Method)
+        if self.retow_males is not None:
+            check_choice("rule for retows", self.retow_males, RetowMales)
+        breaks = self.depth_breaks
+        if breaks is not None and not (
+            2 <= len(breaks) <= 10 and all(0 < low < high for low, high in pairwise(breaks))
+        ):
+            raise InputError("Depth breaks are 2 to 10 rising depths in metres: 200,600,1200.")
+
+    @property
+    def files(self) -> list[Path]:
+        """The files that these choices name."""
+        layers = [self.polygons, self.bathymetry]
+        named = [Path(layer) for layer in layers if isinstance(layer, str | os.PathLike)]
+        return [*boundary_files(self.boundary), *boundary_files(self.exclude), *named]
+
+    @cached_property
+    def area(self) -> Boundary | None:
+        """``boundary``, read once."""
+        return None if self.boundary is None else load_boundary(self.boundary)
+
+    @cached_property
+    def hole(self) -> Boundary | None:
+        """``exclude``, read once."""
+        return None if self.exclude is None else load_boundary(self.exclude)
+
+    def limits(self, stock: Stock) -> Boundary | None:
+        """Give the boundary that was asked for, or None for the stock's own."""
+        if self.boundary is None and self.exclude is None:
+            return None
+        return load_boundary(self.area or footprint(stock), self.hole)
+
+
+def footprint(stock: Stock) -> Boundary:
+    """Give the stock's boundary, or the outline of its cells where its file lists them."""
+    if stock.survey.cells is None:
+        return home(stock)
+    # The margin takes in the corner stations that lie right on the outline.
+    outline = grid.outline(list(stock.survey.cells)).buffer(1e-6, join_style="mitre")
+    return Boundary("the stock's cells", outline)
