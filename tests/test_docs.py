@@ -56,7 +56,7 @@ def test_the_table_of_agreement_is_current(real):
 def test_the_manual_has_every_public_name_kind_of_table_and_limit():
     assert [name for name in crabgeo.__all__ if f"`{name}`" not in text_of("docs/python.md")] == []
     assert [kind for kind in KINDS if f"| {kind} |" not in text_of("docs/tables.md").lower()] == []
-    limits = [limit for limit in vars(caps).values() if isinstance(limit, caps.Limit)]
+    limits = [limit for limit in vars(caps).values() if isinstance(limit, caps.Cap)]
     assert [
         limit for limit in limits if f"| {limit.most:,} |" not in text_of("docs/limits.md")
     ] == []

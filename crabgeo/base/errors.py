@@ -3,13 +3,22 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from crabgeo.base.advice import for_caller
+
 
 class CrabgeoError(Exception):
     """The base of every error that crabgeo raises on purpose."""
 
+    def __init__(self, message: str = "", *more: object) -> None:
+        super().__init__(for_caller(str(message)), *more)
+
 
 class InputError(CrabgeoError):
     """A file, table or argument is wrong, ambiguous or past a stated limit."""
+
+
+class WrongTypeError(InputError, TypeError):
+    """An argument is of a type that crabgeo cannot take there."""
 
 
 class FitError(CrabgeoError):

@@ -5,6 +5,8 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import TypeAlias, TypeVar
 
+from crabgeo.base.advice import in_shell, speaking_to_shell
+
 Progress: TypeAlias = Callable[[int, int], None]
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -21,12 +23,16 @@ def map_in_batches(
     size = -(-len(items) // _BATCHES) or 1
     batches = [items[start : start + size] for start in range(0, len(items), size)]
     results: list[_Result] = []
-    for batch in (executor.map if executor else map)(partial(_run_batch, function), batches):
+    run = partial(_run_batch, function, in_shell())
+    for batch in executor.map(run, batches) if executor else map(run, batches):
         results += batch
         if progress:
             progress(len(results), len(items))
     return results
 
 
-def _run_batch(function: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
-    return [function(item) for item in items]
+def _run_batch(
+    function: Callable[[_Item], _Result], shell: bool, items: Sequence[_Item]
+) -> list[_Result]:
+    with speaking_to_shell(shell):
+        return [function(item) for item in items]

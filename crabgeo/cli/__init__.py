@@ -5,16 +5,20 @@ import signal
 import sys
 from collections.abc import Sequence
 
+from crabgeo.base.advice import speaking_to_shell
 from crabgeo.base.errors import CrabgeoError
 from crabgeo.base.notes import collecting
 from crabgeo.cli.application import app
+from crabgeo.cli.messages import print_error, print_notes
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run a command, and give its exit status. Its notes, or its error, go to standard error."""
+    # --verbose may stand anywhere, in any command.
+    words = [word for word in arguments if word != "--verbose"]
     try:
-        with collecting() as heard:
-            status = app(list(arguments), prog_name="crabgeo", standalone_mode=False)
+        with speaking_to_shell(), collecting() as heard:
+            status = app(words, prog_name="crabgeo", standalone_mode=False)
     except CrabgeoError as error:
         return _fail(str(error))
     except MemoryError:
@@ -24,19 +28,14 @@ def run(arguments: Sequence[str]) -> int:
         if not hasattr(error, "format_message"):
             raise
         return _fail(f"{error.format_message().rstrip('.')}. See --help.")
-    for text in heard if not status else ():
-        print(_printable(text), file=sys.stderr)
+    if not status:
+        print_notes(heard, verbose="--verbose" in arguments)
     return int(status or 0)
 
 
 def _fail(message: str) -> int:
-    print(f"Error: {_printable(message)}", file=sys.stderr)
+    print_error(message)
     return 2
-
-
-def _printable(text: str) -> str:
-    """Keep a message on one line, and a file's text from steering the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def main() -> None:

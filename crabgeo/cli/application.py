@@ -47,6 +47,9 @@ app.add_typer(maps.app, name="map")
 def _top(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="List every note. It goes with any command.")
+    ] = False,
 ) -> None:
     """From a boundary to an overfishing limit, for Bering Sea king crab.
 

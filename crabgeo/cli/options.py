@@ -62,7 +62,7 @@ STRATA: _Options = {
     ],
     "method": Annotated[
         str | None,
-        option("--method", "NAME", "Areas by count of cells (default), clip or measured."),
+        option("--method", "NAME", "Areas by count of cells (default), clip, measured or domain."),
     ],
     "polygons": Polygons,
     "bathymetry": Bathymetry,
@@ -74,6 +74,12 @@ STRATA: _Options = {
     ],
     "retow_males": Annotated[
         str | None, option("--retow-males", "RULE", "Males from the first tow, or both.")
+    ],
+    "missing_stations": Annotated[
+        str | None,
+        option(
+            "--missing-stations", "KIND", "A design station without a row is empty, or untowed."
+        ),
     ],
 }
 BYCATCH: _Options = {

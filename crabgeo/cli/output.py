@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from crabgeo.base.errors import OutputError
-from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, count, note, some
+from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, count, label, some
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,12 +62,12 @@ def emit(
 
     drawn = [(path, draw()) for path, draw in pictures if path]
     for path, drawing in drawn:
-        note(f"Wrote {drawing.save(path)}.")
+        label(f"Wrote {drawing.save(path)}.")
     table = pd.DataFrame(table).drop(columns="geometry") if hasattr(table, "crs") else table
     if out:
         with new_file(out) as scratch:
             write_table(table, scratch)
-        note(f"Wrote {count(len(table), 'row')} to {out}.")
+        label(f"Wrote {count(len(table), 'row')} to {out}.")
     elif sys.stdout.isatty():
         _show(table)
     else:
@@ -81,7 +81,7 @@ def emit_text(text: str, out: Path | None) -> None:
     if out:
         with new_file(out) as scratch:
             scratch.write_text(text, encoding="utf-8")
-        note(f"Wrote {out}.")
+        label(f"Wrote {out}.")
         return
     try:
         sys.stdout.write(text)
@@ -122,11 +122,11 @@ def _show(table: "pd.DataFrame") -> None:
     console.print(shown)
     hidden = [count(len(table) - len(rows), "row")] * (len(table) > len(rows))
     if hidden := hidden + list(table.columns[len(columns) :]):
-        note(f"Not shown: {some(hidden, 8)}. --out FILE saves all, at full precision.")
+        label(f"Not shown: {some(hidden, 8)}. --out FILE saves all, at full precision.")
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None] | None]:
     """Show progress on standard error, if that is a terminal."""
     if not sys.stderr.isatty():
         yield None
@@ -135,5 +135,5 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(label, total=None)
+        task = bar.add_task(title, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
-from typing import TypedDict
+from typing import Literal, TypedDict
 
 from crabgeo.base.checks import check_choice
 from crabgeo.base.errors import InputError, unknown
@@ -14,6 +14,8 @@ from crabgeo.geo import grid
 from crabgeo.geo.boundaries import Boundary, BoundaryLike, boundary_files, load_boundary
 from crabgeo.geo.polygons import Polygons
 from crabgeo.stocks.stock import Method, RetowMales, Stock, home
+
+MissingStations = Literal["empty", "untowed"]
 
 
 class DesignOptions(TypedDict, total=False):
@@ -38,6 +40,8 @@ class DesignOptions(TypedDict, total=False):
         Make each station with four or more hauls a stratum of its own.
     retow_males
         Take males at a retowed station from the ``"first"`` tow, or from ``"both"``.
+    missing_stations
+        What a station of the design is when no row tells of it: ``"empty"`` or ``"untowed"``.
     """
 
     boundary: BoundaryLike | None
@@ -49,6 +53,7 @@ class DesignOptions(TypedDict, total=False):
     depth_breaks: Sequence[float] | None
     hot_spots: bool
     retow_males: RetowMales | None
+    missing_stations: MissingStations | None
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,7 @@ class Design:
     depth_breaks: Sequence[float] | None = None
     hot_spots: bool = False
     retow_males: RetowMales | None = None
+    missing_stations: MissingStations | None = None
 
     @classmethod
     def of(cls, options: DesignOptions) -> "Design":
@@ -76,6 +82,8 @@ class Design:
         check_choice("method", self.method, Method)
         if self.retow_males is not None:
             check_choice("rule for retows", self.retow_males, RetowMales)
+        if self.missing_stations is not None:
+            check_choice("kind of missing station", self.missing_stations, MissingStations)
         breaks = self.depth_breaks
         if breaks is not None and not (
             2 <= len(breaks) <= 10 and all(0 < low < high for low, high in pairwise(breaks))

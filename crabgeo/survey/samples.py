@@ -12,6 +12,7 @@ from crabgeo.base.errors import InputError
 from crabgeo.base.notes import count, note, some, spans
 from crabgeo.readers.fields import FEMALE
 from crabgeo.readers.inputs import Inputs, Source
+from crabgeo.readers.stacking import stack
 from crabgeo.stocks.stock import RetowMales, Stock, groups_of
 from crabgeo.strata.stations import Tows, gather
 from crabgeo.survey import hauls as haul_tables
@@ -161,7 +162,7 @@ def _from_catches(
 ) -> Densities:
     """Give the total: biomass from catch weights in their years, the rest from specimens."""
     linked = [s._replace(rows=s.rows.assign(tow=haul_tables.link(s, hauls))) for s in sources]
-    rows = haul_tables.stack(linked)
+    rows = stack(linked)
     if strays := (rows.tow < 0).sum():
         note(f"{count(strays, 'catch row')} of hauls that do not count left out.")
     listed = rows.tow[rows.tow >= 0]
@@ -220,7 +221,7 @@ def _from_densities(
     inputs: Inputs, stock: Stock, on_shelf: bool, rule: RetowMales | None
 ) -> Samples:
     sources = inputs.of("station densities")
-    rows = haul_tables.stack(sources)
+    rows = stack(sources)
     rows["tow"] = rows.groupby(haul_tables.tow_keys(rows), dropna=False).ngroup()
     tows = gather(rows.drop_duplicates("tow").set_index("tow").sort_index(), on_shelf, rule)
     rows = rows[np.concatenate(haul_tables.of_species(sources, stock))]

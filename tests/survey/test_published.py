@@ -84,7 +84,7 @@ def test_the_district_cuts_the_slope(real, slope):
     options = {"polygons": real / "gis/slope_strata.gpkg", "boundary": "pribilof-district"}
     strata = crabgeo.compute_strata("pigkc", slope, **options)
     assert by_subarea(strata, "area_km2").round().tolist() == [543, 3542, 4108, 3908, 1069]
-    with pytest.raises(crabgeo.InputError, match="--polygons or --bathymetry"):
+    with pytest.raises(crabgeo.InputError, match="polygons= or bathymetry="):
         crabgeo.compute_strata("pigkc", boundary="pribilof-district")
 
 

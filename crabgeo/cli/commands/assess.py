@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import crabgeo
-from crabgeo.base.notes import note
+from crabgeo.base.notes import label
 from crabgeo.cli.options import (
     AREA,
     BYCATCH,
@@ -41,5 +41,5 @@ def assess(
             stock, data, buffer=buffer, p_star=p_star, seed=seed, **options
         )
         folder = out or f"{Path(stock).stem}-assessment"
-        note(f"Wrote {crabgeo.write_report(result, folder, progress=progress)}.")
+        label(f"Wrote {crabgeo.write_report(result, folder, progress=progress)}.")
     emit(result.tables["ofl"])

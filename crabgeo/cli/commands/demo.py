@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 import crabgeo
-from crabgeo.base.notes import SIMULATED, collecting, note
+from crabgeo.base.notes import SIMULATED, collecting, label, note
 from crabgeo.cli.options import Seed, option
 from crabgeo.cli.output import progress_bar
 
@@ -16,5 +16,6 @@ def demo(
     """Simulate a survey and bycatch, and assess them."""
     with collecting(alone=True), progress_bar("Assessing") as progress:
         report = crabgeo.run_demo(out, seed=seed, progress=progress)
-    note(SIMULATED, f"Open {report} in a browser. Its input files are in {out / 'inputs'}.")
+    note(SIMULATED)
+    label(f"Open {report} in a browser. Its input files are in {out / 'inputs'}.")
     print(report)

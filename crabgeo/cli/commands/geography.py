@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import crabgeo
-from crabgeo.base.notes import note, some
+from crabgeo.base.notes import label, some
 from crabgeo.cli.options import (
     Bathymetry,
     Columns,
@@ -33,7 +33,7 @@ def regions(
     names = [name.strip().lower() for text in names or () for name in text.split(",")]
     if out and (out.is_dir() or not out.suffix):
         files = crabgeo.export_layers(out, names, polygons=polygons)
-        return note(f"Wrote {some(file.name for file in files)} to {out}.")
+        return label(f"Wrote {some(file.name for file in files)} to {out}.")
     check_target(out, LAYERS + TABLES, polygons)
     return emit_layer(crabgeo.list_regions(names, polygons=polygons), out)
 
@@ -62,6 +62,6 @@ def assign(
 
 def emit_layer(layer: Any, out: Path | None) -> None:
     if out and out.suffix.lower() in LAYERS:
-        note(f"Wrote {crabgeo.save_layer(layer, out)}.")
+        label(f"Wrote {crabgeo.save_layer(layer, out)}.")
     else:
         emit(layer, out)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import crabgeo
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import note
+from crabgeo.base.notes import label
 from crabgeo.cli.commands.map_options import Credit, Decades, Dpi, Years, save_map
 from crabgeo.cli.options import (
     AREA,
@@ -54,4 +54,4 @@ def density(
     if decades or not (year or "0").isdecimal():
         raise InputError("A GeoTIFF holds one year. Give it as --year 1990.")
     options |= {"year": year and int(year), "interpolation": style or "idw", "cell_km": cell_km}
-    return note(f"Wrote {crabgeo.interpolate_density(stock, data, **options).save(out)}.")
+    return label(f"Wrote {crabgeo.interpolate_density(stock, data, **options).save(out)}.")

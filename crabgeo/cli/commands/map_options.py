@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 import crabgeo
-from crabgeo.base.notes import note
+from crabgeo.base.notes import label
 from crabgeo.cli.options import (
     option,
 )
@@ -23,4 +23,4 @@ Credit = Annotated[str, option("--credit", "TEXT", "The data's source, for the c
 
 
 def save_map(drawing: "crabgeo.Drawing", out: Path, dpi: int, credit: str) -> None:
-    note(f"Wrote {drawing.save(out, dpi=dpi, credit=credit)}.")
+    label(f"Wrote {drawing.save(out, dpi=dpi, credit=credit)}.")
