@@ -7,6 +7,7 @@ import pandas as pd
 
 ROOT = Path(__file__).parent.parent
 FILES = ROOT / "tests" / "data"
+FAULTS = FILES / "faults"
 CRABHAUL = FILES / "crabhaul_with_titles.csv"
 BYCATCH = FILES / "bycatch_with_titles.csv"
 PROGRAM = ["-m", "crabgeo"]
@@ -40,3 +41,9 @@ def row(table, **labels):
     """Give the one row that has some labels."""
     (found,) = table[(table[list(labels)] == pd.Series(labels)).all(axis="columns")].itertuples()
     return found
+
+
+def warned(result, text=""):
+    """Tell whether any of a result's warnings holds a text."""
+    warnings = result.attrs["warnings"] if hasattr(result, "attrs") else result.warnings
+    return any(text in warning for warning in warnings)
