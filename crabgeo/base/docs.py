@@ -1,0 +1,141 @@
+"""Text that many public docstrings share, and the decorator that puts it in."""
+
+import inspect
+import re
+import textwrap
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+_Documented = TypeVar("_Documented", bound=Callable[..., Any])
+
+_BOUNDARY = """\
+boundary : str, path, Boundary, GeoDataFrame or list of these, optional
+    The area to use in place of the stock's own: a region's name, a polygon file, a file of
+    corners, or one of those grown or shrunk, as ``"pihcz+10nmi"``. A list is their union.
+exclude : as ``boundary``, optional
+    An area to cut out."""
+
+_STRATA = """\
+corners : bool, default True
+    False drops the corner stations and merges their strata.
+method : {"count", "clip", "measured", "domain"}, default "count"
+    How a boundary cuts the strata. ``"count"`` takes whole cells by their nominal position,
+    ``"clip"`` the design area times the share of the polygon inside, and ``"measured"`` the
+    polygon's own area inside. ``"domain"`` keeps the stock's strata and counts the stations
+    outside as zero, so that parts add up.
+polygons : path or GeoDataFrame, optional
+    Strata with a ``stratum`` field: the slope's official ones, or your own.
+bathymetry : path, optional
+    A GeoTIFF or NetCDF grid of depths from which to trace the slope strata.
+depth_breaks : list of float, optional
+    Your own edges of the slope's depth zones, in metres.
+hot_spots : bool, default False
+    Make each station with four or more hauls a stratum of its own.
+retow_males : {"first", "both"}, optional
+    The tows that give the males at a retowed station. By default as in the stock file.
+missing_stations : {"empty", "untowed"}, optional
+    What a station of the design is when no row tells of it."""
+
+_CONFIDENTIALITY = """\
+stat_areas : path or GeoDataFrame, optional
+    Official polygons of the ADF&G stat areas, in place of the built-in cells.
+confidential : bool, default False
+    Use and show catch of fewer than three vessels, and stamp the result."""
+
+_RULE = """\
+index : str, optional
+    The group whose biomass goes to the tier rules. By default the stock file's.
+year : int, optional
+    The year to assess. By default that of the last survey; later surveys are left out.
+update : path, DataFrame or list of these, optional
+    Years to add to the published series, or to revise in it.
+estimator : {"design", "spatial"}, default "design"
+    Where the series comes from: smoothed area-swept estimates, or the spatial model.
+fit : SpatialFit or path, optional
+    A fit of the spatial model to use, so that it need not be made again.
+size_model : path, optional
+    A GMACS folder. Status and OFL then come from that model, refitted for each boundary.
+unlocated : {"share", "whole"}, default "share"
+    Within a boundary, share out catch that has no place by biomass, or hold it whole.
+smoother : {"random-walk", "running-mean", "raw"}, optional
+    How the surveys are smoothed. This and the rest replace the stock file's ``[tier4]``.
+zeros : {"drop", "constant", "tweedie"}, optional
+    What the random walk does with a survey that caught no crab.
+bmsy_years : str or list of int, optional
+    The years whose mean biomass is B_MSY, as ``"1980-1984,1990-1997"``. A list or tuple names
+    each year: ``(1990, 1997)`` is two years, not a range.
+natural_mortality : float, optional
+    M, per year.
+gamma : float, optional
+    F_MSY as a multiple of M.
+theta_basis : {"mating", "fishery"}, optional
+    The biomass that discard mortality is taken as a share of."""
+
+SHARED = {
+    "stock": """\
+stock : str, path or Stock
+    A built-in stock (``"pibkc"``, ``"pigkc"``, ``"pirkc"``, ``"smbkc"``, ``"bbrkc"``), or a
+    stock file.""",
+    "data": """\
+data : path, DataFrame, list of these, or Inputs
+    Files, folders or frames. Each table is recognised by its columns.""",
+    "boundary": _BOUNDARY,
+    "confidentiality": _CONFIDENTIALITY,
+    "design_options": f"{_BOUNDARY}\n{_STRATA}",
+    "chain_options": f"{_BOUNDARY}\n{_STRATA}\n{_RULE}\n{_CONFIDENTIALITY}",
+    "level": """\
+level : float, default 0.95
+    The level of the intervals, between 0 and 1.""",
+    "seed": """\
+seed : int, default 0
+    The seed of the random draws. The same seed gives the same result.""",
+    "executor": """\
+executor : concurrent.futures.Executor, optional
+    Run in parallel: a process pool, or a Dask client's ``get_executor()``.""",
+    "progress": """\
+progress : callable, optional
+    Called as ``progress(done, total)`` as the work goes on.""",
+    "abc": """\
+buffer : float, optional
+    The ABC is the OFL less this share of it. By default the stock file's.
+p_star : float, optional
+    Set the ABC at this quantile of the OFL's distribution instead, as 0.49.""",
+    "ax": """\
+ax : matplotlib.axes.Axes, optional
+    Draw here instead of on a new figure. For several panels, a list of axes.""",
+    "drawing": """\
+Drawing
+    With ``axes``, ``figure``, ``notes`` and ``save``.""",
+    "notes": """\
+``attrs["notes"]`` says what was left out or assumed, and ``attrs["warnings"]`` holds those
+notes which say that the answer may not be what you think.""",
+}
+
+
+class _Shown(inspect.Signature):
+    """A signature that `help` prints without its annotations, which run to many lines."""
+
+    def format(self, **_: Any) -> str:
+        return str(self)
+
+    def __str__(self) -> str:
+        bare = [each.replace(annotation=each.empty) for each in self.parameters.values()]
+        return str(inspect.Signature(bare))
+
+
+def documented(thing: _Documented) -> _Documented:
+    """Fill each ``{name}`` that has a line to itself in a docstring, and shorten the signature.
+
+    ``{design_options}`` and ``{chain_options}`` go under "Other Parameters", for a function that
+    takes them as ``**options``.
+    """
+
+    def filled(found: re.Match[str]) -> str:
+        return textwrap.indent(SHARED[found[2]], found[1])
+
+    thing.__doc__ = re.sub(r"^( *)\{(\w+)\}$", filled, thing.__doc__ or "", flags=re.MULTILINE)
+    if inspect.isfunction(thing):
+        full = inspect.signature(thing)
+        shown = _Shown(list(full.parameters.values()), return_annotation=full.return_annotation)
+        thing.__signature__ = shown  # type: ignore[attr-defined]
+    return thing
