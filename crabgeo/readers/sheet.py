@@ -1,7 +1,7 @@
 """A sheet: the cells of one table as they stand in a file, below its header."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ class Sheet:
     cells: pd.DataFrame
     delimiter: str | None = None
     other_headers: Sequence[str] = ()  # of the columns that were not worth reading
+    units: Mapping[str, str] = field(default_factory=dict)  # by header, as the file states them
 
 
 def header_row(rows: Sequence[Sequence[object]], known: Collection[str]) -> tuple[int, int, int]:
