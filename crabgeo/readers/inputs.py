@@ -50,6 +50,7 @@ class Inputs:
     sources: list[Source] = field(default_factory=list)
     hashes: dict[Path, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    checked_for: object = None  # the stock whose gate the tables have passed
 
     def __repr__(self) -> str:
         return f"Inputs({', '.join(f'{s.name}: {s.kind}' for s in self.sources)})"

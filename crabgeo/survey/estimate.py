@@ -14,7 +14,8 @@ from crabgeo.base.checks import check_choice, check_draws, split_names
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import noted
 from crabgeo.base.parallel import Progress, map_in_batches
-from crabgeo.readers.inputs import SURVEY_KINDS, Data, as_inputs
+from crabgeo.gate.entry import inputs_for
+from crabgeo.readers.inputs import SURVEY_KINDS, Data
 from crabgeo.stocks.stock import StockLike, load_stock
 from crabgeo.strata.design import Design, DesignOptions
 from crabgeo.survey.expansion import Totals, bootstrap_weights, expand, interval_around
@@ -63,9 +64,10 @@ def estimate_survey(
     check_choice("interval", interval, Interval)
     classes = [name for name in by if name in _CLASSES]
     check_choice("layout", layout, Layout)
-    inputs = as_inputs(data)
+    stock = load_stock(stock)
+    inputs = inputs_for(stock, data)
     inputs.note_unused(*SURVEY_KINDS, *["removals"] * (layout == "csa"))
-    survey = load_survey(load_stock(stock), inputs, Design.of(options), classes, bin_mm)
+    survey = load_survey(stock, inputs, Design.of(options), classes, bin_mm)
     rows = _Rows.of(survey, [name for name in by if name in _AREAS])
     table = rows.table(level, interval)
     if interval == "bootstrap":

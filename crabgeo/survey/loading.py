@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from crabgeo.base.errors import InputError, unknown
 from crabgeo.base.notes import count, note
+from crabgeo.gate.entry import inputs_for
 from crabgeo.readers.fields import group_name
-from crabgeo.readers.inputs import SURVEY_KINDS, Data, Inputs, as_inputs
+from crabgeo.readers.inputs import SURVEY_KINDS, Data, Inputs
 from crabgeo.stocks.stock import Stock, StockLike, load_stock
 from crabgeo.strata.build import build_frame
 from crabgeo.strata.design import Design, DesignOptions
@@ -43,6 +44,7 @@ def load_survey(
     with_crab: bool = True,
 ) -> Survey:
     """Put the survey tables into strata, or say what is missing."""
+    inputs = inputs_for(stock, inputs)
     samples = read_samples(inputs, stock, design.retow_males, classes, bin_mm)
     if samples is None or (with_crab and not samples.groups):
         raise InputError(
@@ -73,6 +75,7 @@ def open_survey(
     stock: StockLike, data: Data, options: DesignOptions, *, with_crab: bool = True
 ) -> Survey:
     """Do what every public function on survey data does first."""
-    inputs = as_inputs(data)
+    stock = load_stock(stock)
+    inputs = inputs_for(stock, data)
     inputs.note_unused(*SURVEY_KINDS)
-    return load_survey(load_stock(stock), inputs, Design.of(options), with_crab=with_crab)
+    return load_survey(stock, inputs, Design.of(options), with_crab=with_crab)

@@ -10,6 +10,7 @@ from crabgeo.base import caps
 from crabgeo.base.arrays import Floats, Ints, sum_by
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import count, note, some, spans
+from crabgeo.gate.entry import inputs_for
 from crabgeo.readers.fields import FEMALE
 from crabgeo.readers.inputs import Inputs, Source
 from crabgeo.readers.stacking import stack
@@ -52,6 +53,7 @@ def read_samples(
     bin_mm: float = 5,
 ) -> Samples | None:
     """Work out the densities from the most detailed survey tables given, if there are any."""
+    inputs = inputs_for(stock, inputs)
     on_shelf, rule = stock.survey.kind == "shelf", retow_males or stock.survey.retow_males
     specimens, catches = inputs.of("specimens"), inputs.of("catch per haul")
     densities = inputs.of("station densities")

@@ -6,10 +6,12 @@ import pandas as pd
 from crabgeo.base.arrays import ratio
 from crabgeo.base.checks import check_year
 from crabgeo.base.errors import InputError, unknown
-from crabgeo.base.notes import note, some, spans
+from crabgeo.base.notes import label, note, some, spans, warn
 from crabgeo.readers.fields import group_name
-from crabgeo.readers.inputs import Data, Source, as_inputs
+from crabgeo.readers.inputs import Data, Inputs, Source, as_inputs
 from crabgeo.tier.walk import Observed
+
+_FEWEST_SURVEYS = 2
 
 
 def joined(sources: list[Source], *keys: str) -> pd.DataFrame:
@@ -83,3 +85,53 @@ def _added_up(rows: pd.DataFrame) -> pd.DataFrame:
         )
     total["cv"] = ratio(np.sqrt(total.variance), total.biomass_t)
     return total.where(whole).reset_index()
+
+
+def laid_over(published: pd.DataFrame, update: Inputs, group: str) -> pd.DataFrame:
+    """Add the years of ``update`` to a published series, or revise them, for one group.
+
+    Rows that name no group are taken for ``group``.
+    """
+    if not update.of("biomass series"):
+        raise InputError(
+            f"--update takes a table of year, biomass_t and cv. It was given {update.listing}."
+        )
+    new = series_rows(update.of("biomass series"), group)
+    if not (new.group == group).any():
+        raise InputError(
+            f"{update.listing} has {some(new.group)}, but the series to update is of {group}. "
+            "Choose with --index."
+        )
+    published = published.assign(group=published.group.fillna(group))
+    of_group = published.group == group
+    years = set(new.year[new.group == group])
+    revised = years & set(published.year[of_group & published.biomass_t.notna()])
+    changes = {"added": years - revised, "revised": revised}
+    said = " and ".join(f"{spans(found)} {verb}" for verb, found in changes.items() if found)
+    label(f"The published series of {group} was updated: {said}.")
+    kept = published[~(of_group & published.year.isin(years))]
+    rows = pd.concat([kept, new[new.group == group]])
+    return rows.sort_values("year", kind="stable", ignore_index=True)
+
+
+def series_rows(sources: list[Source], group: str | None = None) -> pd.DataFrame:
+    """Join biomass series. Rows that name no group are taken for ``group``."""
+    named = [s._replace(rows=s.rows.assign(group=s.rows.group.fillna(group))) for s in sources]
+    return joined(named if group else sources, "group", "stratum")
+
+
+def check_replacement(given: pd.DataFrame, published: pd.DataFrame) -> None:
+    """Say that a series takes the published one's place, and refuse one too short to do so."""
+    years, before = (set(rows.year[rows.biomass_t.notna()]) for rows in (given, published))
+    if not before:
+        return
+    said = (
+        f"The series given ({spans(years)}) replaces the published one ({spans(before)}). To add "
+        "or revise years of that, give the file with --update instead."
+    )
+    if len(years) < _FEWEST_SURVEYS <= len(before):
+        raise InputError(f"{said} Alone, it is too short.")
+    if len(years) < len(before) / 2:
+        warn(said)
+    else:
+        note(said)
