@@ -1,12 +1,14 @@
 """Bycatch tables in their internal form. No message here may quote a vessel's identifier."""
 
+import datetime
 import re
 
 import numpy as np
 import pandas as pd
 
+from crabgeo.base.arrays import Bools
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import note
+from crabgeo.base.notes import note, some, warn
 from crabgeo.readers import fields, values
 from crabgeo.readers.table import Table
 
@@ -17,12 +19,35 @@ _GEAR_SPELLINGS = {
 }
 _GEAR_OF = {word: gear for gear, words in _GEAR_SPELLINGS.items() for word in words.split()}
 _FIRST_MONTH = 7  # the crab year runs from 1 July
+_SECRET = r"\W*(c|cf|conf|confidential|withheld|suppressed|redacted|masked|w)\W*|\*+"
+_AMOUNTS = (
+    "bycatch_t", "mortality_t", "number", "retained_t", "retained_number",
+    "male_discard_mortality_t", "vessels",
+)  # fmt: skip
+
+
+def without_markers(table: Table, weight: str) -> tuple[Table, Bools]:
+    """Empty the cells that say "confidential", and mark the rows whose weight is withheld."""
+    withheld = table.flags("withheld") | table.matches(weight, _SECRET)
+    for column in _AMOUNTS:
+        table = table.emptied(column, table.matches(column, _SECRET))
+    if (blank := np.isnan(table.numbers(weight)) & ~withheld).any():
+        warn(
+            f"{table.name}, row {some(table.rows[blank])}: '{table.cells(weight).name}' is empty, "
+            "so that catch is unknown. Write 0 if there was none."
+        )
+    return table, withheld
 
 
 def _gear(text: str) -> str:
     if gear := _GEAR_OF.get(re.sub(r"[\W_]", "", text.lower())):
         return gear
     raise ValueError("is not a known gear. Use NPT, PTR, HAL, POT, JIG, trawl, fixed or crab_pot")
+
+
+def stat_areas(table: Table) -> np.ndarray:
+    """Read ADF&G stat areas."""
+    return np.asarray(table.parse("stat_area", _stat_area))
 
 
 def _stat_area(text: str) -> float:
@@ -45,7 +70,16 @@ def _years(table: Table) -> tuple[np.ndarray, np.ndarray]:
     return fields.required(table, "date", crab_year), fields.from_dates(table, lambda d: d.year)
 
 
-def _vessels(table: Table, pooled: np.ndarray) -> dict[str, object]:
+def _dates(table: Table) -> np.ndarray:
+    """Read each row's day, unless the table leaves open whether the day or the month is first."""
+    try:
+        days = fields.from_dates(table, lambda day: day.toordinal())
+    except InputError:
+        days = np.full(len(table.rows), np.nan)
+    return np.asarray(pd.to_datetime(days - datetime.date(1970, 1, 1).toordinal(), unit="D"))
+
+
+def vessels(table: Table, pooled: np.ndarray) -> dict[str, object]:
     """Read who fished. A row that needs no masking counts infinitely many vessels."""
     vessel = pd.Series(table.identifiers("vessel")).str.upper()
     least = table.numbers("vessels")
@@ -57,10 +91,10 @@ def _vessels(table: Table, pooled: np.ndarray) -> dict[str, object]:
 
 def read_bycatch(table: Table) -> pd.DataFrame:
     """Read estimates of bycatch. A row that its source withheld has no weight."""
+    table, withheld = without_markers(table, "bycatch_t")
     crab_year, calendar_year = _years(table)
     weight = table.numbers("bycatch_t")
-    fields.required(table, "bycatch_t", np.where(table.flags("withheld"), 0, weight))
-    stat_area = table.parse("stat_area", _stat_area)
+    stat_area = stat_areas(table)
     longitude, latitude = fields.positions(table)
     if not ("vessel" in table or "vessels" in table):
         note(f"{table.name} does not count vessels, so the rule of three cannot be checked.")
@@ -74,20 +108,23 @@ def read_bycatch(table: Table) -> pd.DataFrame:
         "nmfs_area": table.numbers("nmfs_area"),
         "longitude": longitude,
         "latitude": latitude,
-        **_vessels(table, np.isnan(stat_area) & np.isnan(longitude)),
+        **vessels(table, np.isnan(stat_area) & np.isnan(longitude)),
         "number": table.numbers("number"),
         "bycatch_t": weight,
+        "withheld": withheld,
+        "date": _dates(table),
     }
     return pd.DataFrame(columns, table.rows)
 
 
 def read_target_totals(table: Table) -> pd.DataFrame:
     """Read a published summary by target, which has its mortality but no gear."""
+    table, withheld = without_markers(table, "bycatch_t")
     columns = {
         "crab_year": fields.crab_years(table).astype(int),
         "target": table.text("target"),
         **{name: table.numbers(name) for name in ("number", "bycatch_t", "mortality_t")},
-        "withheld": table.flags("withheld"),
+        "withheld": withheld,
     }
     return pd.DataFrame(columns, table.rows)
 
@@ -117,6 +154,6 @@ def read_pot_effort(table: Table) -> pd.DataFrame:
         "target": fields.required(table, "target", table.text("target")),
         "observed_pots": observed,
         "pot_lifts": lifts,
-        **_vessels(table, np.zeros(len(lifts), bool)),
+        **vessels(table, np.zeros(len(lifts), bool)),
     }
     return pd.DataFrame(columns, table.rows)

@@ -119,7 +119,7 @@ SPELLINGS: dict[str, dict[str, float]] = {
     "bycatch_t": _weights("bycatch estimated_crab_weight weight wt biomass catch")
     | _names("estimate_wt_sum", 1e-3),
     "mortality_t": _weights("mortality"),
-    "withheld": _names("withheld"),
+    "withheld": _names("withheld confidential is_confidential confidential_flag"),
     "observed_pots": _names("observed_pots sampled_pots"),
     "pot_lifts": _names("pot_lifts"),
 }  # fmt: skip

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from crabgeo.base.notes import count, note
-from crabgeo.readers import fields
+from crabgeo.readers import fields, fishery
 from crabgeo.readers.survey import groups
 from crabgeo.readers.table import Table
 
@@ -45,15 +45,20 @@ def read_series(table: Table) -> pd.DataFrame:
 
 def read_removals(table: Table) -> pd.DataFrame:
     """Read retained catch, and any discard mortality of mature males, by crab year."""
-    retained = table.numbers("retained_t")
-    fields.required(table, "retained_t", np.where(table.flags("withheld"), 0, retained))
+    table, withheld = fishery.without_markers(table, "retained_t")
     columns = {
         "year": fields.crab_years(table).astype(int),
-        "retained_t": retained,
+        "retained_t": table.numbers("retained_t"),
         "retained_number": table.numbers("retained_number"),
         "male_discard_mortality_t": table.numbers("male_discard_mortality_t"),
+        "stat_area": fishery.stat_areas(table),
+        **fishery.vessels(table, np.zeros(len(withheld), bool)),
+        "withheld": withheld,
     }
-    return _once(table, pd.DataFrame(columns, table.rows), ["year"])
+    rows = pd.DataFrame(columns, table.rows)
+    if "vessel" in table or "date" in table:
+        return rows  # landings, of which there may be any number
+    return _once(table, rows, ["year", "stat_area"])
 
 
 def read_recruits(table: Table) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """A sheet seen through crabgeo's column names, with checks that name the row at fault."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from crabgeo.base.arrays import Floats
+from crabgeo.base.arrays import Bools, Floats
 from crabgeo.base.errors import InputError
 from crabgeo.readers import values
 from crabgeo.readers.layouts import SPELLINGS, header_key
@@ -65,6 +66,21 @@ class Table:
                 bool, na_value=True
             )
         return Table(replace(self.sheet, cells=self.sheet.cells[changed]), self._renames)
+
+    def matches(self, column: str, pattern: str) -> Bools:
+        """Mark the cells whose whole text fits a pattern, in any case."""
+        if column not in self or self.cells(column).dtype.kind in "iufbM":
+            return np.zeros(len(self.rows), bool)
+        fits = self.parse(column, lambda text: bool(re.fullmatch(pattern, text, re.IGNORECASE)))
+        return np.asarray(fits == 1)
+
+    def emptied(self, column: str, rows: Bools) -> "Table":
+        """Give the table with some cells of a column made empty."""
+        if not rows.any():
+            return self
+        cells = self.sheet.cells.copy(deep=False)
+        cells.isetitem(self._places[column], self.cells(column).mask(rows).array)
+        return Table(replace(self.sheet, cells=cells), self._renames)
 
     def refuse(self, wrong: Any, column: str, problem: str) -> None:
         """Stop at the first ``wrong`` row, if any, naming its place and its value."""

@@ -6,6 +6,7 @@ from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note, spans
 from crabgeo.base.units import T_PER_LB
 from crabgeo.readers.inputs import Inputs
+from crabgeo.readers.joining import yearly_removals
 from crabgeo.stocks.stock import Stock, published
 from crabgeo.survey.loading import Survey
 
@@ -50,8 +51,9 @@ def as_recruits(table: pd.DataFrame, stock: Stock, inputs: Inputs) -> pd.DataFra
     years = pd.RangeIndex(rows.year.min(), rows.year.max() + 1, name="year")
     series = rows.pivot_table("abundance", "year", "group").reindex(years)[_RECRUIT_GROUPS]
     catch = pd.Series(index=years, dtype=float)
-    for source in (*inputs.of("removals"), *published(stock, "removals").of("removals")):
-        catch = catch.fillna(source.rows.set_index("year").retained_number)
+    for sources in (inputs.of("removals"), published(stock, "removals").of("removals")):
+        if sources:
+            catch = catch.fillna(yearly_removals(sources).set_index("year").retained_number)
     if catch.isna().any():
         note(f"Fill in the catch, in crab, for {spans(years[catch.isna()])}: no removals give it.")
     columns = {"recruits": series.recruit, "postrecruits": series.postrecruit, "catch": catch}

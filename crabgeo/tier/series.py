@@ -9,6 +9,7 @@ from crabgeo.base.errors import InputError, unknown
 from crabgeo.base.notes import label, note, some, spans, warn
 from crabgeo.readers.fields import group_name
 from crabgeo.readers.inputs import Data, Inputs, Source, as_inputs
+from crabgeo.readers.joining import disagreement
 from crabgeo.tier.walk import Observed
 
 _FEWEST_SURVEYS = 2
@@ -18,10 +19,7 @@ def joined(sources: list[Source], *keys: str) -> pd.DataFrame:
     """Put yearly tables under one another. They may repeat a row, but not contradict it."""
     rows = pd.concat([source.rows for source in sources], ignore_index=True).drop_duplicates()
     if (clash := rows.duplicated(["year", *keys])).any():
-        raise InputError(
-            f"{some(source.name for source in sources)} give different values for "
-            f"{spans(rows.year[clash])}. Keep one table for each year."
-        )
+        raise disagreement(sources, rows.year[clash])
     return rows.sort_values("year", kind="stable", ignore_index=True)
 
 
