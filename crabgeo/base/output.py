@@ -4,22 +4,34 @@ import hashlib
 import json
 import os
 import re
+import secrets
 import shutil
-import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pandas as pd
 
 from crabgeo.base.errors import OutputError
-from crabgeo.base.notes import some
+from crabgeo.base.notes import label, level_of, note, some
 
 TABLE_SUFFIXES = (".csv", ".xlsx", ".parquet", ".json")
 MANIFEST = ".crabgeo-files.json"
 _EXCEL_ROWS = 1_048_575
 # What a spreadsheet would take for a formula. A plain signed number is not one.
 _FORMULA = re.compile(r"(?! *[+-]?[\d.,]+(?:[eE][+-]?\d+)? *$)(?=\s*[=+@-]|[\t\r])")
+_CONTROL_CHARACTERS = r"[\x00-\x08\x0b\x0c\x0e-\x1f]"
+_SHEET_NAME_LETTERS = 31
+_WIDEST_COLUMN = 110
+# The indexes, statistics and journals that GIS programs leave beside a file, as patterns for
+# what follows its stem. They describe the old file, so they go when it does.
+_LEFT_BY_GIS = {
+    ".shp": r"\.(qix|qpj|sb[nx]|fb[nx]|ai[nh]|ixs|mxs|\w+\.atx)",
+    ".tif": r"\.tif\.(aux\.xml|ovr|msk)|\.(aux|rrd)",
+    ".tiff": r"\.tiff\.(aux\.xml|ovr|msk)|\.(aux|rrd)",
+    ".gpkg": r"\.gpkg(-wal|-shm|-journal|\.aux\.xml)",
+    ".png": r"\.png\.(aux\.xml|ovr)",
+}
 
 
 def sha256(path: Path) -> str:
@@ -70,13 +82,31 @@ def _scratch(near: Path, target: Path) -> Iterator[Path]:
     """Make a working folder on the target's disk, so that moving files out of it is atomic."""
     try:
         nearest = next(folder for folder in (near, *near.absolute().parents) if folder.exists())
-        with tempfile.TemporaryDirectory(prefix=".crabgeo-", dir=nearest) as name:
-            (Path(name) / "new").mkdir()
-            yield Path(name)
+        # Not one of tempfile's: on Windows their private permissions stay with the files moved out.
+        scratch = nearest / f".crabgeo-{secrets.token_hex(4)}"
+        scratch.mkdir()
+        try:
+            (scratch / "new").mkdir()
+            yield scratch
+        finally:
+            _clear_away(scratch)
     except OSError as error:
+        remedy = ""
+        if isinstance(error, PermissionError):
+            remedy = " Close it if another program has it open, or choose another place."
         raise OutputError(
-            f"Cannot write {target}: {error.strerror or error}. Nothing was changed."
+            f"Cannot write {target}: {error.strerror or error}. Nothing was changed.{remedy}"
         ) from error
+
+
+def _clear_away(scratch: Path) -> None:
+    """Delete a working folder. A virus scanner may hold it, which does the output no harm."""
+    if (scratch / "kept").exists():
+        return
+    with suppress(OSError):
+        shutil.rmtree(scratch)
+    if scratch.exists():
+        label(f"The working folder {scratch} could not be deleted. You may delete it.")
 
 
 def _files_in(folder: Path) -> list[str]:
@@ -107,20 +137,37 @@ def _swap_in(scratch: Path, folder: Path, names: list[str]) -> None:
     was_there = folder.exists()
     done: list[tuple[Path, Path]] = []
     try:
-        for name in names:
+        for name in [*_left_by_gis(folder, names), *names]:
             moves = (folder / name, scratch / "old" / name), (scratch / "new" / name, folder / name)
             for source, target in moves:
                 if source.exists():
                     target.parent.mkdir(parents=True, exist_ok=True)
                     done.append((source, target))
                     source.replace(target)
-    except BaseException:
+    except BaseException as error:
         for source, target in reversed(done):
             with suppress(OSError):
                 target.replace(source)
         if not was_there:
             shutil.rmtree(folder, ignore_errors=True)
+        if stranded := _files_in(scratch / "old"):
+            (scratch / "kept").touch()
+            raise OutputError(
+                f"Writing in {folder} failed, and {some(stranded)} could not be put back. "
+                f"Take the old version from {scratch / 'old'}."
+            ) from error
         raise
+
+
+def _left_by_gis(folder: Path, names: list[str]) -> list[str]:
+    """List the files that other programs derived from those about to be replaced."""
+    found = []
+    for path in (folder / name for name in names):
+        ending = _LEFT_BY_GIS.get(path.suffix.lower())
+        if ending and path.parent.is_dir():
+            derived = re.compile(f"{re.escape(path.stem)}(?i:{ending})")
+            found += [file for file in path.parent.iterdir() if derived.fullmatch(file.name)]
+    return sorted({file.relative_to(folder).as_posix() for file in found if file.is_file()})
 
 
 def without_formulas(table: pd.DataFrame) -> pd.DataFrame:
@@ -149,22 +196,89 @@ def csv_text(table: pd.DataFrame) -> str:
     return str(without_formulas(table).to_csv(index=False, lineterminator="\n"))
 
 
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """Give a table as a CSV file that Excel, R and pandas read alike.
+
+    Excel takes a file for UTF-8 only if it starts with a byte-order mark. R before 4.2 on Windows
+    takes that mark for part of the first header, so it is left off wherever ASCII will do.
+    """
+    text = csv_text(table)
+    with_hyphens = re.sub(r"–(?<=\d{4}–)(?=\d{4})", "-", text)
+    return with_hyphens.encode() if with_hyphens.isascii() else text.encode("utf-8-sig")
+
+
 def write_table(table: pd.DataFrame, path: Path) -> None:
-    """Write a table in the format that the file's name asks for."""
+    """Write a table in the format that the file's name asks for. A workbook gets its notes too."""
+    notes = table.attrs.get("notes", ())
     table = pd.DataFrame(table)
     match path.suffix.lower():
         case ".csv":
-            path.write_text(csv_text(table), encoding="utf-8", newline="")
+            path.write_bytes(csv_bytes(table))
         case ".xlsx":
-            if len(table) > _EXCEL_ROWS:
-                raise OutputError(f"{len(table):,} rows do not fit in Excel. Use .csv or .parquet.")
-            printable = table.replace(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", regex=True)
-            without_formulas(printable).to_excel(path, index=False)
+            write_workbook({"Sheet1": table}, notes, path)
         case ".parquet":
+            table = _with_distinct_headers(table)
             mixed = {name: "str" for name, dtype in table.dtypes.items() if dtype == "object"}
             table.astype(mixed).to_parquet(path, index=False)
         case ".json":
+            table = _with_distinct_headers(table)
             rows = table.astype(object).where(table.notna(), None).to_dict("records")
             path.write_text(json.dumps(rows, indent=1, default=str) + "\n", encoding="utf-8")
         case _:
             raise OutputError(f"{path.name}: a table is saved as {', '.join(TABLE_SUFFIXES)}.")
+
+
+def write_workbook(tables: Mapping[str, pd.DataFrame], notes: Sequence[str], path: Path) -> None:
+    """Write a sheet for each table, and last a sheet of the notes, warnings first."""
+    order = ["warning", "label", "detail"]
+    ranked = sorted(notes, key=lambda text: order.index(level_of(text)))
+    said = pd.DataFrame([(level_of(text), str(text)) for text in ranked], columns=["level", "text"])
+    if (rows := max(map(len, tables.values()), default=0)) > _EXCEL_ROWS:
+        raise OutputError(f"{rows:,} rows do not fit in Excel. Use .csv or .parquet.")
+    sheets = zip(_sheet_names([*tables, "notes"]), [*tables.values(), said], strict=True)
+    with pd.ExcelWriter(path, engine="openpyxl") as workbook:
+        for name, table in sheets:
+            _fit_for_excel(table).to_excel(
+                workbook, sheet_name=name, index=False, freeze_panes=(1, 0)
+            )
+            for cells in workbook.sheets[name].iter_cols(max_row=50):
+                letters = [12 if cell.data_type == "n" else len(str(cell.value)) for cell in cells]
+                column = workbook.sheets[name].column_dimensions[cells[0].column_letter]
+                column.width = min(max(letters) + 2, _WIDEST_COLUMN)
+
+
+def _fit_for_excel(table: pd.DataFrame) -> pd.DataFrame:
+    """Take out what a workbook cannot hold: control characters, time zones and formulas."""
+    table = pd.DataFrame(table).replace(_CONTROL_CHARACTERS, " ", regex=True)
+    table = table.rename(columns=lambda name: re.sub(_CONTROL_CHARACTERS, " ", str(name)))
+    for place, dtype in enumerate(table.dtypes):
+        if isinstance(dtype, pd.DatetimeTZDtype):
+            table.isetitem(place, table.iloc[:, place].dt.tz_localize(None))
+    return without_formulas(table)
+
+
+def _sheet_names(names: list[str]) -> list[str]:
+    """Spell names as Excel allows: short, without some signs, and distinct in any letter case."""
+    taken: dict[str, str] = {}
+    for name in names:
+        allowed = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", name).strip() or "table"
+        sheet, number = allowed[:_SHEET_NAME_LETTERS], 1
+        while sheet.lower() in taken:
+            number += 1
+            sheet = f"{allowed[: _SHEET_NAME_LETTERS - 4]} {number}"
+        taken[sheet.lower()] = sheet
+    return list(taken.values())
+
+
+def _with_distinct_headers(table: pd.DataFrame) -> pd.DataFrame:
+    """Number the repeats of a header, for the formats that would keep only one of them."""
+    headers: list[str] = []
+    for given in map(str, table.columns):
+        header, number = given, 1
+        while header in headers or (number > 1 and header in table.columns):
+            number += 1
+            header = f"{given}_{number}"
+        if header != given:
+            note(f"There are several columns '{given}', so one is saved as '{header}'.")
+        headers.append(header)
+    return table.set_axis(headers, axis="columns")
