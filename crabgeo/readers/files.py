@@ -3,30 +3,38 @@
 import bz2
 import gzip
 import io
+import json
 import lzma
 import warnings
 import zipfile
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from crabgeo.base import caps
 from crabgeo.base.errors import CrabgeoError, InputError
 from crabgeo.readers.admb import is_admb, read_admb
-from crabgeo.readers.sheet import Sheet, header_row, without_blank_rows
+from crabgeo.readers.r_objects import MARKS as R_MARKS
+from crabgeo.readers.r_tables import read_r_tables
+from crabgeo.readers.sheet import Sheet
 from crabgeo.readers.text import read_delimited, to_utf8
+from crabgeo.readers.workbook import read_workbook
 
 SUFFIXES = (
-    ".csv", ".tsv", ".txt", ".gz", ".xlsx", ".parquet", ".rds", ".rdata", ".rda", ".dat", ".rep",
+    ".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".parquet", ".rds", ".rdata", ".rda",
+    ".dat", ".rep",
 )  # fmt: skip
 _PACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
+    b"\x28\xb5\x2f\xfd": lambda file: pa.CompressedInputStream(file, "zstd"),
 }
+_TRUSTED_BYTES = 400_000_000  # more than this is measured before it is unpacked
 
 
 def read_bytes(path: Path) -> bytes:
@@ -41,16 +49,17 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_sheets(
-    data: bytes, name: str, known: Collection[str], *, every_column: bool = False
+    data: bytes, name: str, known: Container[str], *, every_column: bool = False
 ) -> list[Sheet]:
     """Read the tables in a file's bytes. ``known`` header keys mark the row that is the header."""
     data = _unpacked(data, name)
     if data.startswith(b"PK\x03\x04"):
-        return _excel(data, name, known)
+        return _workbook(data, name, known)
     if data.startswith(b"PAR1"):
         return [_parquet(data, name)]
-    if data.startswith((b"RDX", b"RDA2\n", b"RDA3\n", b"X\n\0")):
-        return _r_data(data, name)
+    if data.startswith(R_MARKS):
+        with _reading(name, "an R file"):
+            return read_r_tables(data, name, known)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old or locked Excel file. Save it as a plain .xlsx.")
     data = to_utf8(data, name)
@@ -63,7 +72,8 @@ def frame_sheet(frame: pd.DataFrame, name: str) -> Sheet:
     """Take a data frame as a sheet, with rows counted from 1."""
     caps.ROWS.check(len(frame), name)
     cells = pd.DataFrame(frame).set_axis(pd.RangeIndex(1, len(frame) + 1))
-    return Sheet(name, cells.set_axis([str(title) for title in frame.columns], axis="columns"))
+    cells = cells.set_axis([str(title) for title in frame.columns], axis="columns")
+    return Sheet(name, cells, units=_units_in(frame.attrs))
 
 
 def check_archive(
@@ -93,41 +103,28 @@ def _unpacked(data: bytes, name: str) -> bytes:
     if unpack is None:
         return data
     with _reading(name, "a compressed file"):
-        with unpack(io.BytesIO(data)) as stream:  # first only measure, which takes no memory
-            while stream.read(1 << 24):
-                caps.UNPACKED_BYTES.check(stream.tell(), name)
         with unpack(io.BytesIO(data)) as stream:
-            return bytes(stream.read())
+            unpacked: bytes = stream.read(_TRUSTED_BYTES)
+            size = len(unpacked)
+            caps.UNPACKED_BYTES.check(size, name)
+            if size < _TRUSTED_BYTES:
+                return unpacked
+            del unpacked
+            while piece := stream.read(1 << 24):  # only measure the rest, which takes no memory
+                size += len(piece)
+                caps.UNPACKED_BYTES.check(size, name)
+        with unpack(io.BytesIO(data)) as stream:
+            return bytes(stream.read(size))
 
 
-def _excel(data: bytes, name: str, known: Collection[str]) -> list[Sheet]:
-    import openpyxl
-
-    if not any(member.startswith("xl/") for member in check_archive(io.BytesIO(data), name=name)):
+def _workbook(data: bytes, name: str, known: Container[str]) -> list[Sheet]:
+    members = check_archive(io.BytesIO(data), name=name)
+    if "xl/workbook.bin" in members or "content.xml" in members:
+        raise InputError(f"{name} is a kind of workbook that is not read. Save it as .xlsx.")
+    if "xl/workbook.xml" not in members:
         raise InputError(f"{name} is a zip file, but not an Excel workbook. Unpack it first.")
-    pages = {}
     with _reading(name, "an Excel workbook"):
-        for page in openpyxl.load_workbook(io.BytesIO(data), True, data_only=True).worksheets:
-            page.reset_dimensions()  # some programs write the wrong ones
-            rows = list(page.iter_rows(values_only=True))
-            if any(cell is not None for row in rows for cell in row):
-                pages[page.title] = rows
-    return [
-        _worksheet(rows, name if len(pages) == 1 else f"{name} [{title}]", known)
-        for title, rows in pages.items()
-    ]
-
-
-def _worksheet(rows: list[tuple[Any, ...]], name: str, known: Collection[str]) -> Sheet:
-    width = max(map(len, rows))
-    caps.COLUMNS.check(width, name)
-    rows = [(*row, *[None] * (width - len(row))) for row in rows]
-    *_, top = header_row(rows, known)
-    grid = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
-    header = grid.iloc[top].fillna("").astype("str")
-    cells = grid.iloc[top + 1 :].set_axis(header.tolist(), axis="columns")
-    used = (header != "").to_numpy() | cells.notna().any().to_numpy()
-    return Sheet(name, without_blank_rows(cells.loc[:, used].infer_objects(), name))
+        return read_workbook(data, name, known)
 
 
 def _parquet(data: bytes, name: str) -> Sheet:
@@ -138,30 +135,25 @@ def _parquet(data: bytes, name: str) -> Sheet:
         caps.ROWS.check(file.metadata.num_rows, name)
         groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
         caps.UNPACKED_BYTES.check(sum(group.total_byte_size for group in groups), name)
-        return frame_sheet(file.read().to_pandas(ignore_metadata=True), name)
+        table = file.read()
+        frame = table.to_pandas(ignore_metadata=True)
+        frame.attrs["units"] = _parquet_units(table.schema)
+        return frame_sheet(frame, name)
 
 
-def _r_data(data: bytes, name: str) -> list[Sheet]:
-    import rdata
-
-    classes = rdata.conversion.DEFAULT_CLASS_MAP | {
-        "Date": lambda days, _: pd.to_datetime(days, unit="D"),
-        "POSIXct": lambda seconds, _: pd.to_datetime(seconds, unit="s"),
-    }
-    with _reading(name, "an R file"):
-        extension = ".rds" if data.startswith(b"X") else ".rda"
-        parsed = rdata.parser.parse_data(data, extension=extension)
-        frames = list(_frames_in(rdata.conversion.convert(parsed, classes), ""))
-    return [
-        frame_sheet(frame, name if len(frames) == 1 else f"{name} [{label}]")
-        for label, frame in frames
-    ]
+def _parquet_units(schema: pa.Schema) -> dict[str, str]:
+    """Gather the units that pandas keeps for the table, and those of each column."""
+    attrs = json.loads((schema.metadata or {}).get(b"PANDAS_ATTRS", "{}"))
+    units = _units_in(attrs)
+    for column in schema:
+        stated = column.metadata or {}
+        if unit := stated.get(b"units") or stated.get(b"unit"):
+            units[column.name] = unit.decode()
+    return units
 
 
-def _frames_in(value: object, label: str) -> Iterator[tuple[str, pd.DataFrame]]:
-    if isinstance(value, pd.DataFrame):
-        yield label, value
-    elif isinstance(value, Mapping | list):
-        items = value.items() if isinstance(value, Mapping) else enumerate(value, 1)
-        for key, item in items:
-            yield from _frames_in(item, str(key))
+def _units_in(attrs: Mapping[str, Any]) -> dict[str, str]:
+    stated = attrs.get("units")
+    if not isinstance(stated, Mapping):
+        return {}
+    return {str(header): str(unit) for header, unit in stated.items() if unit}
