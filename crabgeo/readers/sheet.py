@@ -1,6 +1,6 @@
 """A sheet: the cells of one table as they stand in a file, below its header."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -21,13 +21,14 @@ class Sheet:
     delimiter: str | None = None
     other_headers: Sequence[str] = ()  # of the columns that were not worth reading
     units: Mapping[str, str] = field(default_factory=dict)  # by header, as the file states them
+    unread: pd.DataFrame = field(default_factory=pd.DataFrame)  # some rows of the other_headers
 
 
-def header_row(rows: Sequence[Sequence[object]], known: Collection[str]) -> tuple[int, int, int]:
+def header_row(rows: Sequence[Sequence[object]], known: Container[str]) -> tuple[int, int, int]:
     """Find the header among title rows: give its known names, its filled cells and its index."""
     scores = [
         (
-            len({header_key(cell) for cell in row if cell is not None} & set(known)),
+            sum(key in known for key in {header_key(cell) for cell in row if cell is not None}),
             sum(cell is not None and bool(str(cell).strip()) for cell in row),
         )
         for row in rows[:HEADER_WITHIN_ROWS]

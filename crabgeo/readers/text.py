@@ -1,11 +1,11 @@
-"""Delimited text: its encoding, its delimiter and the row that is its header."""
+"""Delimited text: its encoding, and its rows as cells."""
 
 import codecs
 import csv
-import io
-from collections.abc import Collection, Iterator
+import re
+from collections.abc import Container, Iterator
+from contextlib import suppress
 from functools import partial
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +16,10 @@ import pyarrow.csv
 from crabgeo.base import caps
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note
+from crabgeo.readers.header import Header, find_header
 from crabgeo.readers.layouts import MEASURED_KEYS, header_key
-from crabgeo.readers.sheet import HEADER_WITHIN_ROWS, Sheet, header_row, without_blank_rows
+from crabgeo.readers.ragged import read_ragged_rows
+from crabgeo.readers.sheet import Sheet, without_blank_rows
 from crabgeo.readers.values import MISSING
 
 _MARKS = {
@@ -26,6 +28,8 @@ _MARKS = {
 }  # fmt: skip
 _LONG_BYTES = 1_000_000
 _PIECE_BYTES = 32_000_000
+_SAMPLE_ROWS = 2000
+_NEXT_LINE = re.compile(rb"[\r\n]([^\r\n]+)")
 
 
 class _Body(NamedTuple):
@@ -68,24 +72,36 @@ def to_utf8(data: bytes, name: str) -> bytes:
     return data
 
 
-def read_delimited(data: bytes, name: str, known: Collection[str], every_column: bool) -> Sheet:
+def read_delimited(data: bytes, name: str, known: Container[str], every_column: bool) -> Sheet:
     """Read UTF-8 text as cells of text: the ``known`` columns, or all of them."""
     lines = _count_lines(data)
     caps.ROWS.check(lines, name)
-    delimiter, top, header, start = _find_header(data, name, known)
-    places = [n for n, title in enumerate(header) if every_column or header_key(title) in known]
-    even = partial(_read_even_rows, _Body(data, start, lines + 1), delimiter, len(header), places)
+    header = find_header(data, name, known)
+    titles, body = header.titles, _Body(data, header.first_byte, lines + 1)
+    columns = range(1 if header.has_row_names else 0, len(titles))
+    of_known = [n for n in columns if header_key(titles[n]) in known]
+    places = list(columns) if every_column else of_known
+    even = partial(_read_even_rows, body, header.delimiter, len(titles), places)
+    cells = None
     # Parsing a long file's measurements as it is read is much faster, and works if all are plain.
-    long = len(data) > _LONG_BYTES and delimiter == "," and not every_column
-    cells = even({n for n in places if header_key(header[n]) in MEASURED_KEYS}) if long else None
-    cells = even(set()) if cells is None else cells
+    if len(data) > _LONG_BYTES and header.delimiter == "," and not every_column:
+        cells = even({n for n in places if header_key(titles[n]) in MEASURED_KEYS})
     if cells is None:
-        text = data[start:].decode()
-        cells = _read_ragged_rows(text, delimiter, len(header), name, top).iloc[:, places]
-    cells = cells.set_axis([header[n] for n in places], axis="columns")
-    cells.index = pd.RangeIndex(top + 2, top + 2 + len(cells))
-    others = [title for n, title in enumerate(header) if n not in places]
-    return Sheet(name, without_blank_rows(cells, name), delimiter, others)
+        cells = even(set())
+    if cells is None:
+        text = data[body.start :].decode()
+        cells = read_ragged_rows(text, header.delimiter, titles, header.first_row, name, of_known)
+        cells = cells.iloc[:, places]
+    cells = cells.set_axis([titles[n] for n in places], axis="columns")
+    cells.index = pd.RangeIndex(header.first_row, header.first_row + len(cells))
+    others = [n for n in columns if n not in places]
+    return Sheet(
+        name,
+        without_blank_rows(cells, name),
+        header.delimiter,
+        other_headers=[titles[n] for n in others],
+        unread=_sample(body, header, others),
+    )
 
 
 def _count_lines(data: bytes) -> int:
@@ -96,27 +112,25 @@ def _count_lines(data: bytes) -> int:
     return feeds + (data.count(b"\r") - data.count(b"\r\n") if b"\r" in data else 0)
 
 
-def _find_header(data: bytes, name: str, known: Collection[str]) -> tuple[str, int, list[str], int]:
-    """Give the delimiter, the header's index, its cells, and the byte at which the data start."""
-    lines = data[:500_000].splitlines(keepends=True)[: 4 * HEADER_WITHIN_ROWS]
-    text = [line.decode(errors="replace") for line in lines]
-    choices = []
-    for delimiter in ",;\t|":
-        reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
-        try:
-            rows = [(row, reader.line_num) for row in islice(reader, HEADER_WITHIN_ROWS)]
-        except csv.Error:
-            continue
-        names, filled, top = header_row([row for row, _ in rows], known)
-        if filled:
-            header, end = rows[top]
-            start = sum(map(len, lines[:end]))
-            choices.append(((names, filled), (delimiter, top, header, start)))
-    if not choices:
-        raise InputError(f"{name} is empty, or is not a table.")
-    best = max(choices, key=lambda choice: choice[0])[1]
-    caps.COLUMNS.check(len(best[2]), name)
-    return best
+def _sample(body: _Body, header: Header, places: list[int]) -> pd.DataFrame:
+    """Read some columns in rows from all over the file, to see whether they vary."""
+    if not places:
+        return pd.DataFrame()
+    if body.most_rows <= _SAMPLE_ROWS:
+        lines = body.data[body.start :].splitlines()
+    else:
+        offsets = np.linspace(body.start - 1, len(body.data), _SAMPLE_ROWS, dtype=int).tolist()
+        found = (_NEXT_LINE.search(body.data, offset) for offset in offsets)
+        lines = [line[1] for line in found if line]
+        lines += body.data[-10_000:].splitlines()[-1:]
+    rows = []
+    for line in lines:
+        with suppress(csv.Error):  # a line may be part of a cell
+            text = [line.decode(errors="replace")]
+            row = next(csv.reader(text, delimiter=header.delimiter, skipinitialspace=True))
+            if len(row) == len(header.titles):
+                rows.append([row[place] for place in places])
+    return pd.DataFrame(rows, columns=[header.titles[place] for place in places], dtype="str")
 
 
 def _read_even_rows(
@@ -127,6 +141,8 @@ def _read_even_rows(
     quoted = data.find(b'"', start) >= 0
     if quoted and (data.count(b'"', start) % 2 or data.find(f'{delimiter} "'.encode(), start) >= 0):
         return None
+    if delimiter == " " and any(data.find(gap, start - 1) >= 0 for gap in (b"  ", b"\n ")):
+        return None  # columns that are lined up
     kinds = {str(n): pa.float64() if n in numeric else pa.large_string() for n in places or [0]}
     options = (
         pa.csv.ReadOptions(column_names=[str(place) for place in range(width)]),
@@ -159,29 +175,3 @@ def _read_even_rows(
         for n in places
     }
     return pd.DataFrame(columns, pd.RangeIndex(rows), copy=False)
-
-
-def _read_ragged_rows(text: str, delimiter: str, width: int, name: str, top: int) -> pd.DataFrame:
-    """Read rows that lack their last, empty cells. A row that is too long is an error."""
-    rows = list(_rows(text, delimiter, name, top + 2))
-    for number, row in enumerate(rows, top + 2):
-        if any(cell.strip() for cell in row[width:]):
-            raise InputError(
-                f"{name}, row {number}: {len(row)} cells under {width} headers. "
-                f"Put quotes around any value that holds a {delimiter!r}."
-            )
-    full = all(len(row) >= width or not row for row in rows[:-1])
-    if len(rows) > 1 and full and 1 < len(rows[-1]) < width and not text.endswith(("\n", "\r")):
-        raise InputError(f"{name} stops in the middle of row {top + 1 + len(rows)}. Get it again.")
-    padded = [(row + [""] * width)[:width] for row in rows]
-    return pd.DataFrame(padded, columns=range(width), dtype="str")
-
-
-def _rows(text: str, delimiter: str, name: str, number: int) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline="")
-    try:
-        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
-            yield row
-            number += 1
-    except csv.Error as error:
-        raise InputError(f"{name}, row {number}: a quote is stray or never closed.") from error

@@ -49,6 +49,11 @@ def number(text: str, mark: str | None) -> float:
     return float(digits.replace(",", ".")) / (100 if text.endswith("%") else 1)
 
 
+def is_number(text: str) -> bool:
+    """Tell whether a cell is a plain number, with either decimal mark."""
+    return re.fullmatch(r"\s*[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?\s*%?", text) is not None
+
+
 def year(text: str) -> float:
     """Read a year, or a crab year by its first.
 

@@ -3,12 +3,14 @@
 import gzip
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
 import pytest
 import rdata
-from helpers import CRABHAUL, said
+from helpers import CRABHAUL, FAULTS, said
 
 import crabgeo
-from crabgeo.readers import text, values
+from crabgeo.readers import files, text, values
 
 CLEAN = "year,biomass_t,cv\n2010,1216,0.25\n2011,980.5,0.3\n"
 
@@ -36,6 +38,14 @@ def read(tmp_path, content, name="table.csv", **options):
         CLEAN.replace("year,biomass_t,cv", " YEAR ,Biomass (t),CV"),
         "year,biomass_kg,CV %\n2010,1216000,25\n2011,980500,30\n",
         f"Survey biomass\nSource: survey, 2011\n\n{CLEAN}\nPrepared for the plan team\n",
+        # R's write.table, with names for the rows and without
+        '"year" "biomass_t" "cv"\n"1" 2010 1216 0.25\n"2" 2011 980.5 0.3\n',
+        '"year"\t"biomass_t"\t"cv"\n"17"\t2010\t1216\t0.25\n"4"\t2011\t980.5\t0.3\n',
+        '"year" "biomass_t" "cv"\n"a" 2010 1216 0,25\n"b" 2011 980,5 0,3\n',
+        "year,biomass_t,cv\n1,2010,1216,0.25\n2,2011,980.5,0.3\n",
+        CLEAN.replace(",", " "),
+        "  year biomass_t   cv\n1 2010    1216.0 0.25\n2 2011     980.5 0.30\n",
+        "year  biomass_t  cv \n2010  1216  0.25 \n2011  980.5  0.3 \n",
     ],
 )
 def test_text_in_any_dress(tmp_path, content):
@@ -97,6 +107,72 @@ def test_an_error_names_file_row_column_and_value(tmp_path):
 def test_a_file_cut_short_is_noticed(tmp_path):
     with pytest.raises(crabgeo.InputError, match="stops in the middle of row 3"):
         read(tmp_path, CLEAN[:-6])
+
+
+def test_row_names_are_no_column():
+    (sheet,) = files.read_sheets(
+        (FAULTS / "r_write_table.txt").read_bytes(), "r.txt", {"year", "cv"}
+    )
+    assert (sheet.cells.year.tolist(), sheet.other_headers) == (
+        ["2015", "2016", "2018"],
+        ["biomass_t"],
+    )
+
+
+def test_a_separator_in_every_row_is_not_taken_for_row_names(tmp_path):
+    with pytest.raises(crabgeo.InputError, match="row 2: 4 cells under 3 headers"):
+        read(tmp_path, "year,biomass_t,cv\n2010,1,216,0.25\n2011,1,980,0.3\n")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        (FAULTS / "short_row.csv").read_text(),
+        "year,abundance,abundance_cv,biomass_t,cv\n" + "2019,1,1,1,1\n" * 3 + "2024,150,0.7\n" * 2,
+        "crab_year,gear,bycatch_t,stat_area\n" + "2019,POT,1,695700\n" * 3 + "2020,POT,695700\n",
+        "hauljoin,station,sex,length\n" + "1,north,1,100\n" * 3 + "1,1,100\n",
+    ],
+)
+def test_a_row_that_may_lack_any_of_its_cells_is_refused(tmp_path, content):
+    with pytest.raises(crabgeo.InputError, match=r"row 5: 3 cells under \d headers"):
+        read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    ("content", "n_rows"),
+    [
+        ("year,biomass_t,cv,remark\n2010,1,0.2,late\n2011,2,0.3\n", 2),
+        ("hauljoin,sex,length,clutch_size\n1,2,100,4\n1,1,120\n", 2),
+        ("crab_year,gear,bycatch_t,stat_area\n2019,POT,1,695700\n" + "2020,POT,1\n" * 10, 11),
+    ],
+)
+def test_rows_may_stop_before_cells_that_are_often_empty(tmp_path, content, n_rows):
+    (tmp_path / "table.csv").write_text(content)
+    inputs = crabgeo.read_inputs(tmp_path / "table.csv")
+    assert len(inputs.sources[0].rows) == n_rows
+    assert said(inputs, "taken for empty")
+
+
+def test_unread_columns_are_sampled_from_all_over_a_long_file():
+    rows = "".join(f"2010,0.2,{'abc'[n // 3000]}\n" for n in range(9000))
+    (sheet,) = files.read_sheets(f"year,cv,part\n{rows}2010,1,d".encode(), "a.csv", {"year", "cv"})
+    assert sheet.unread.part.unique().tolist() == list("abcd")
+
+
+def test_units_that_parquet_or_a_data_frame_states(tmp_path):
+    frame = pd.DataFrame({"weight": [1.0]})
+    frame.attrs["units"] = {"weight": "lb"}
+    assert files.frame_sheet(frame, "table").units == {"weight": "lb"}
+    assert files.read_sheets(frame.to_parquet(), "a.parquet", set())[0].units == {"weight": "lb"}
+    schema = pa.schema([pa.field("weight", pa.float64(), metadata={"units": "kg"})])
+    pyarrow.parquet.write_table(pa.table({"weight": [1.0]}, schema), tmp_path / "b.parquet")
+    (sheet,) = files.read_sheets((tmp_path / "b.parquet").read_bytes(), "b.parquet", set())
+    assert sheet.units == {"weight": "kg"}
+
+
+def test_a_file_that_unpacks_to_much_is_still_read_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr(files, "_TRUSTED_BYTES", 10)
+    assert read(tmp_path, gzip.compress(CLEAN.encode())).biomass_t.tolist() == [1216, 980.5]
 
 
 def test_a_folder_accounts_for_every_file(tmp_path):
