@@ -3,6 +3,7 @@
 import os
 import shutil
 import tomllib
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
@@ -10,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_
 
 from crabgeo.base.data import data_path
 from crabgeo.base.errors import InputError, unknown
-from crabgeo.base.notes import collecting
+from crabgeo.base.notes import collecting, note
 from crabgeo.base.output import new_folder
 from crabgeo.base.settings import Settings, Share, Years
 from crabgeo.geo import grid
@@ -22,7 +23,7 @@ from crabgeo.readers.values import is_stat_area
 from crabgeo.stocks.rules import Gear, Tier4Rule, Tier5Rule, Zeros
 
 FORMAT = 1
-Method = Literal["count", "clip", "measured"]
+Method = Literal["count", "clip", "measured", "domain"]
 RetowMales = Literal["first", "both"]
 _KINDS = {
     "survey": "biomass series",
@@ -216,7 +217,18 @@ def places(stock: Stock, text: str | None) -> list[str | Path] | None:
 
 def home(stock: Stock) -> Boundary:
     """Give the stock's own boundary."""
-    return load_boundary(places(stock, stock.boundary))
+    parts = tuple(places(stock, stock.boundary) or ())
+    saved = tuple(part.stat().st_mtime_ns for part in parts if isinstance(part, Path))
+    boundary, notes = _read_home(parts, saved)
+    note(*notes)
+    return boundary
+
+
+@lru_cache(maxsize=16)
+def _read_home(parts: tuple[str | Path, ...], saved: tuple[int, ...]) -> tuple[Boundary, list[str]]:
+    """Read a boundary once for each time that its files were saved, as every scenario asks."""
+    with collecting(alone=True) as notes:
+        return load_boundary(parts), notes
 
 
 def files_of(stock: Stock) -> list[Path]:

@@ -2,11 +2,14 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Literal, TypedDict
+
+import numpy as np
+import shapely
 
 from crabgeo.base.checks import check_choice
 from crabgeo.base.errors import InputError, unknown
@@ -14,8 +17,10 @@ from crabgeo.geo import grid
 from crabgeo.geo.boundaries import Boundary, BoundaryLike, boundary_files, load_boundary
 from crabgeo.geo.polygons import Polygons
 from crabgeo.stocks.stock import Method, RetowMales, Stock, home
+from crabgeo.strata.pieces import near_slope, same_outline
 
 MissingStations = Literal["empty", "untowed"]
+_STRAY_DEGREES = 0.35  # early surveys strayed a cell or so from the standard grid
 
 
 class DesignOptions(TypedDict, total=False):
@@ -29,7 +34,8 @@ class DesignOptions(TypedDict, total=False):
         False drops the corner stations and merges their strata.
     method
         ``"count"``: whole cells, by their nominal position. ``"clip"``: design area × the share
-        of the polygon inside. ``"measured"``: the polygon's own area inside.
+        of the polygon inside. ``"measured"``: the polygon's own area inside. ``"domain"``: the
+        stock's strata and weights, with the stations outside as zeros, so that parts add up.
     polygons
         Strata with a ``stratum`` field: the slope's official ones, or your own.
     bathymetry
@@ -107,17 +113,66 @@ class Design:
         """``exclude``, read once."""
         return None if self.exclude is None else load_boundary(self.exclude)
 
-    def limits(self, stock: Stock) -> Boundary | None:
-        """Give the boundary that was asked for, or None for the stock's own."""
-        if self.boundary is None and self.exclude is None:
-            return None
-        return load_boundary(self.area or footprint(stock), self.hole)
+    def cut_to(self, stock: Stock) -> Boundary | None:
+        """Give the boundary that the survey is cut to, or None for the stock's own."""
+        return cut_to(stock, self.area, self.hole, own_polygons=self.polygons is not None)
+
+    limits = cut_to
+
+
+def cut_to(
+    stock: Stock,
+    boundary: BoundaryLike | None,
+    exclude: BoundaryLike | None = None,
+    *,
+    own_polygons: bool = False,
+) -> Boundary | None:
+    """Turn a boundary and an exclusion into what the survey is cut to: None if the stock's own.
+
+    That is so of the stock's boundary under any name, and of an exclusion that is nowhere near
+    its survey. With ``own_polygons`` the strata may lie anywhere, so every exclusion is kept.
+    """
+    if boundary is None and exclude is None:
+        return None
+    asked = load_boundary(home(stock) if boundary is None else boundary, exclude)
+    if not any(same_outline(asked, outline) for outline in own_outlines(stock)):
+        return asked
+    hole = asked.excluded
+    if hole is None or not (own_polygons or _near_survey(stock, hole)):
+        return None
+    return replace(asked, drawn=footprint(stock).drawn, subareas=footprint(stock).subareas)
+
+
+def own_outlines(stock: Stock) -> tuple[Boundary, ...]:
+    """Give the boundaries that stand for the stock itself."""
+    return (home(stock),) if stock.survey.cells is None else (home(stock), footprint(stock))
+
+
+def _near_survey(stock: Stock, place: Boundary) -> bool:
+    """Tell whether a place may hold any of the stations or the area of a stock's survey."""
+    outline = footprint(stock)
+    if stock.survey.kind == "shelf":
+        names = [*grid.STANDARD_CELLS, *(stock.survey.cells or ())]
+        cells = np.array([grid.station_polygon(name) for name in names])
+        shapely.prepare(outline.geometry)
+        reached = cells[shapely.intersects(outline.geometry, cells)]
+        return bool(shapely.dwithin(reached, place.geometry, _STRAY_DEGREES).any())
+    if not outline.drawn.is_empty:
+        return bool(shapely.dwithin(outline.geometry, place.geometry, _STRAY_DEGREES))
+    if place.excluded is not None:
+        return near_slope(place.geometry, outline.subareas)
+    return bool(place.subareas & outline.subareas) or near_slope(place.drawn, outline.subareas)
 
 
 def footprint(stock: Stock) -> Boundary:
     """Give the stock's boundary, or the outline of its cells where its file lists them."""
     if stock.survey.cells is None:
         return home(stock)
+    return _outline_of(stock.survey.cells)
+
+
+@lru_cache(maxsize=16)
+def _outline_of(cells: tuple[str, ...]) -> Boundary:
     # The margin takes in the corner stations that lie right on the outline.
-    outline = grid.outline(list(stock.survey.cells)).buffer(1e-6, join_style="mitre")
+    outline = grid.outline(list(cells)).buffer(1e-8, join_style="mitre")
     return Boundary("the stock's cells", outline)

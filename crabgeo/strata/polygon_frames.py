@@ -15,8 +15,10 @@ from crabgeo.geo.boundaries import Boundary
 from crabgeo.geo.polygons import field
 from crabgeo.geo.projection import area_km2, first_containing
 from crabgeo.stocks.stock import Stock, home
+from crabgeo.strata.coverage import warn_of_untowed_depths, warn_of_untowed_parts
 from crabgeo.strata.design import Design
-from crabgeo.strata.frame import Frame, Links, Pieces
+from crabgeo.strata.frame import NO_STRATUM, Frame, Links
+from crabgeo.strata.pieces import Pieces
 from crabgeo.strata.recorded import Recorded
 
 SLOPE_CODES = frozenset(map(str, slope.PUBLISHED_KM2))
@@ -47,6 +49,7 @@ def slope_frame(
         raise InputError("Depth breaks of your own need --bathymetry, to measure their strata.")
     else:
         note("With your own depth breaks, stratum areas are measured from the bathymetry.")
+        warn_of_untowed_depths(stations.depth_m.to_numpy(float), breaks)
         measured = area_km2(shapes.to_numpy()) / KM2_PER_NMI2
         areas = {year: dict(zip(map(str, shapes.index), measured, strict=True)) for year in years}
     names = list(areas[years[0]])
@@ -114,7 +117,9 @@ def polygon_frame(
         note(f"{count(outside, 'station')} in none of the polygons left out.")
     if not design.corners:
         piece[stations.corner.to_numpy(bool)] = -1
-    return _frame(stations, piece, dict.fromkeys(years, nmi2.to_dict()), Pieces(shapes))
+    frame = _frame(stations, piece, dict.fromkeys(years, nmi2.to_dict()), Pieces(shapes))
+    warn_of_untowed_parts(frame, shapes)
+    return frame
 
 
 def _without_overlaps(polygons: pd.Series) -> np.ndarray:
@@ -160,7 +165,7 @@ def _frame(
         name=np.array(names * len(years), dtype=object),
         pieces=pieces,
         links=Links(np.arange(size), np.arange(size) % len(names), nmi2, np.ones(size, bool)),
-        stratum_of=np.where(piece >= 0, first_of_year + piece, -1),
+        stratum_of=np.where(piece >= 0, first_of_year + piece, NO_STRATUM),
         own=np.ones(len(stations), bool),
         positions=stations[["x", "y"]].to_numpy(float),
         home=boundary,

@@ -11,8 +11,10 @@ from crabgeo.geo import grid
 from crabgeo.geo.boundaries import Boundary
 from crabgeo.geo.projection import contains
 from crabgeo.stocks.stock import Stock
+from crabgeo.strata.coverage import cells_stood_for
 from crabgeo.strata.design import Design, footprint
-from crabgeo.strata.frame import Frame, Links, Pieces
+from crabgeo.strata.frame import NO_STRATUM, Frame, Links
+from crabgeo.strata.pieces import Pieces
 from crabgeo.strata.recorded import Recorded
 
 _HOT_SPOT_HAULS = 4
@@ -53,7 +55,7 @@ def shelf_frame(stock: Stock, stations: pd.DataFrame, recorded: Recorded, design
     for year, rows in sorted(towed.groupby("year").indices.items()):
         sampled = set(station[rows])
         strata = _as_designed(stock, year, sampled, own_cells, inside)
-        strata = _as_recorded(strata, recorded, year, sampled, inside)
+        strata = _as_recorded(stock, strata, recorded, year, sampled, inside)
         if not design.corners:
             strata = _without_corners(strata)
         taken = {cell for stratum in strata for cell in stratum.cells}
@@ -95,11 +97,17 @@ def _as_designed(
             _Stratum.sharing(survey.stratum, survey.cell_nmi2 * len(cells), cells, stations),
             *dense,
         ]
-    return [_Stratum.sharing(survey.stratum, nmi2, (sampled & cells) or cells, stations), *dense]
+    covered = cells_stood_for(nmi2, survey.cell_nmi2, stations, cells) or cells
+    return [_Stratum.sharing(survey.stratum, nmi2, covered, stations), *dense]
 
 
 def _as_recorded(
-    designed: list[_Stratum], recorded: Recorded, year: int, sampled: set[str], inside: set[str]
+    stock: Stock,
+    designed: list[_Stratum],
+    recorded: Recorded,
+    year: int,
+    sampled: set[str],
+    inside: set[str],
 ) -> list[_Stratum]:
     """Replace the designed strata, or just their areas, by what the user's tables record."""
     areas, members = recorded.areas.get(year, {}), recorded.members.get(year)
@@ -111,6 +119,7 @@ def _as_recorded(
             for each in designed
         ]
     strata = []
+    spare = set(grid.STANDARD_CELLS) - set(members)
     for name in sorted(set(members.values())):
         listed = {station for station, stratum in members.items() if stratum == name}
         # If it is the designed stratum by another name, that knows the cells that went untowed.
@@ -119,9 +128,15 @@ def _as_recorded(
             for each in designed
             if abs(each.nmi2 - areas[name]) < 1 and _cells(listed) <= set(each.cells)
         ]
-        cells = twins[0] if twins else _cells(listed) or listed
-        strata.append(_Stratum.sharing(name, areas[name], cells, listed & sampled))
-        strata[-1].own = len(listed & inside) > len(listed) / 2
+        is_own = len(listed & inside) > len(listed) / 2
+        if twins:
+            cells = twins[0]
+        else:
+            on_its_side = spare & inside if is_own else spare - inside
+            cells = cells_stood_for(areas[name], stock.survey.cell_nmi2, listed, on_its_side)
+        spare -= cells
+        strata.append(_Stratum.sharing(name, areas[name], cells or listed, listed & sampled))
+        strata[-1].own = is_own
     return sorted(strata, key=lambda stratum: (not stratum.own, -stratum.nmi2))
 
 
@@ -196,7 +211,7 @@ def _assemble(
             "give your own strata with --polygons."
         )
     keys = zip(stations.year.tolist(), stations.station.tolist(), strict=True)
-    stratum_of, own = zip(*(member.get(key, (-1, False)) for key in keys), strict=True)
+    stratum_of, own = zip(*(member.get(key, (NO_STRATUM, False)) for key in keys), strict=True)
     pieces = Pieces(
         np.array([grid.station_polygon(cell) for cell in cells]),
         centres=np.array([grid.nominal_position(cell) for cell in cells]),

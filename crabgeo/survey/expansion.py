@@ -37,27 +37,29 @@ def expand(
 ) -> Totals:
     """Expand densities to each stratum: total = area × mean, and variance = area² × s² / n.
 
-    Only densities above zero need be listed. ``weights`` are those of a bootstrap replicate; they
-    change the totals alone.
+    Only densities above zero need be listed. In a domain, the area and n are the whole stratum's,
+    and the stations outside are zeros. ``weights`` are those of a bootstrap replicate; they change
+    the totals alone.
     """
+    sampled = strata.sampled
     shape = len(strata.area_nmi2) + 1, n_classes  # the first row takes the stations outside
     slot = (strata.member[station] + 1) * n_classes + size_class
 
     def add(values: Floats) -> Floats:
         return sum_by(slot, values, shape[0] * n_classes).reshape(shape)
 
-    n = np.append(0, strata.n_stations)[:, None]
+    n = np.append(0, sampled.n_stations)[:, None]
     mean = add(density) / np.maximum(n, 1)
     zeros = n - np.bincount(slot, minlength=mean.size).reshape(shape)
     squares = add((density - mean.ravel()[slot]) ** 2) + zeros * mean**2
-    area = np.append(0, strata.area_nmi2)[:, None]
+    area = np.append(0, sampled.area_nmi2)[:, None]
     variance = area**2 * squares / np.maximum(n * (n - 1), 1)
     informed = area * mean * (n > 1)
     if weights is not None:
-        drawn = sum_by(strata.member + 1, weights, shape[0])[:, None]
+        drawn = sum_by(sampled.member + 1, weights, shape[0])[:, None]
         # A boundary may keep only stations that this replicate missed; their own mean stands.
         mean = np.where(drawn > 0, ratio(add(density * weights[station]), drawn), mean)
-    return Totals((area * mean)[1:], variance[1:], informed[1:])
+    return Totals(total=(area * mean)[1:], variance=variance[1:], informed=informed[1:])
 
 
 def bootstrap_weights(frame: Frame, seed: int, replicate: int) -> Floats:

@@ -70,14 +70,14 @@ def strata_in(
     elif year not in set(stations.year):
         raise InputError(f"The files have no stations in {year}, only in {spans(stations.year)}.")
     stations = stations[stations.year == year].reset_index(drop=True)
-    strata = build_frame(stock, inputs, stations, design).cut(design.limits(stock), design.method)
+    strata = build_frame(stock, inputs, stations, design).cut(design.cut_to(stock), design.method)
     table = tabulate(strata, year)
     if not planned:
         strata.explain()
     elif stock.survey.kind == "slope":
         table["n_stations"] = pd.array([None] * len(table), "Int64")
     elif year in stock.survey.partial_areas_nmi2 and design.polygons is None:
-        if strata.boundary is not None:
+        if strata.boundary is not None and strata.boundary is not strata.frame.overlay:
             raise InputError(
                 f"The survey covered only part of the area in {year}. To cut it, give that "
                 "year's hauls or station densities."
@@ -91,7 +91,7 @@ def strata_in(
 def tabulate(strata: Strata, year: int) -> pd.DataFrame:
     """Tabulate the strata of one year that have any area."""
     frame = strata.frame
-    rows = np.flatnonzero((frame.year == year) & (strata.area_nmi2 > 0))
+    rows = np.flatnonzero((frame.year == year) & strata.present)
     if not len(rows):
         raise InputError(f"No stratum has any area within the boundary in {year}.")
     shapes = np.array(strata.shapes(rows), dtype=object)
