@@ -9,10 +9,11 @@ from crabgeo.base.checks import check_year
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note, noted, spans
 from crabgeo.base.units import KM2_PER_NMI2
+from crabgeo.gate.entry import inputs_for
 from crabgeo.geo import grid
 from crabgeo.geo.layers import to_geodataframe
 from crabgeo.geo.projection import area_km2
-from crabgeo.readers.inputs import SURVEY_KINDS, Data, Inputs, as_inputs
+from crabgeo.readers.inputs import SURVEY_KINDS, Data, Inputs
 from crabgeo.readers.stacking import stack
 from crabgeo.stocks.stock import Stock, StockLike, load_stock
 from crabgeo.strata.build import build_frame
@@ -44,7 +45,8 @@ def compute_strata(
     >>> strata[["stratum", "n_stations", "area_nmi2"]].values.tolist()
     [['Pribilof Single', 36, 14436.0], ['Pribilof MTCA', 41, 10025.0]]
     """
-    stock, inputs, design = load_stock(stock), as_inputs(data), Design.of(options)
+    stock, design = load_stock(stock), Design.of(options)
+    inputs = inputs_for(stock, data)
     inputs.note_unused(*SURVEY_KINDS)
     stations = given_stations(stock, inputs, design)
     return to_geodataframe(strata_in(stock, inputs, stations, design, year))
