@@ -64,7 +64,12 @@ def boundary_label(name: str, width: int = 22) -> str:
 
 @drawing
 def map_regions(
-    names: Sequence[BoundaryLike] = (), *, polygons: Polygons | None = None, ax: Where = None
+    names: Sequence[BoundaryLike] = (),
+    *,
+    polygons: Polygons | None = None,
+    ax: Where = None,
+    width: float | None = None,
+    north_up: bool | None = None,
 ) -> list[Axes]:
     """Map regions or polygon files; by default Area Q's districts, the strip and the PIHCZ."""
     given = [names] if isinstance(names, str) else list(names)

@@ -6,7 +6,15 @@ import typer
 
 import crabgeo
 from crabgeo.cli.commands.map_density import density
-from crabgeo.cli.commands.map_options import Credit, Decades, Dpi, Picture, Years, save_map
+from crabgeo.cli.commands.map_options import (
+    Credit,
+    Decades,
+    Dpi,
+    Picture,
+    Years,
+    save_map,
+    with_page,
+)
 from crabgeo.cli.options import (
     AREA,
     BYCATCH,
@@ -26,6 +34,7 @@ app = typer.Typer(help="Draw one map, as PNG, PDF, SVG, or GeoTIFF for a surface
 
 
 @app.command()
+@with_page(units=False, north_up=True)
 def regions(
     out: Picture,
     names: Annotated[
@@ -41,6 +50,7 @@ def regions(
 
 
 @app.command()
+@with_page(units=False, north_up=True)
 @with_options(AREA, STRATA)
 def strata(
     stock: Stock,
@@ -63,6 +73,7 @@ app.command()(density)
 
 
 @app.command()
+@with_page(units=False, north_up=True)
 @with_options(AREA, STRATA)
 def temperature(
     stock: Stock,
@@ -87,6 +98,7 @@ def temperature(
 
 
 @app.command()
+@with_page(north_up=True)
 @with_options(AREA, BYCATCH)
 def bycatch(
     stock: Stock,
