@@ -1,5 +1,7 @@
 """Long tables of specimens, from the file to the estimates."""
 
+import gzip
+import struct
 import sys
 from collections.abc import Iterator
 from functools import partial
@@ -7,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from timing import PEAK, RANDOM, Row, best, python, stations
+from timing import PEAK, RANDOM, Row, best, command, python, stations
 
 import crabgeo
 from crabgeo.geo.grid import nominal_position
@@ -55,10 +57,8 @@ def specimens(folder: Path) -> Iterator[Row]:
         for table, path in zip(tables, files, strict=True):
             table.to_csv(path, index=False, na_rep="NA")
         survey = partial(crabgeo.estimate_survey, "pibkc", files)
-        reading, one, memory = best(partial(pd.read_csv, files[-1]), 5), best(survey, 5), ""
-        if sys.platform == "linux":
-            code = f"import crabgeo; crabgeo.estimate_survey('pibkc', {list(map(str, files))})"
-            memory = f"{int(python('-c', f'{code}; {PEAK}')) / 1000:,.0f} MB"
+        reading, one = best(partial(pd.read_csv, files[-1]), 5), best(survey, 5)
+        memory = peak_memory(files)
         work = f"`survey`, 1 million crab, {layout}"
         yield Row(work, one, "`pandas.read_csv`", reading, "at most 2.5; under 1 GB", memory)
         by_size = best(partial(survey, by="size", bin_mm=1), 5)
@@ -68,4 +68,63 @@ def specimens(folder: Path) -> Iterator[Row]:
     yield Row("The same table with 10 million", best(survey), "1 million", one, "at most 12")
 
 
-PARTS = [specimens]
+def r_vector(values: pd.Series) -> bytes:
+    """Spell a column as R does. The rdata package would take minutes for a million rows."""
+    if values.dtype == "str":
+        texts = (struct.pack(">ii", 0x40009, len(text)) + text.encode() for text in values)
+        return struct.pack(">ii", 16, len(values)) + b"".join(texts)
+    if values.dtype.kind in "iu":
+        whole = values.to_numpy(np.int64, na_value=-(2**31))
+        return struct.pack(">ii", 13, len(values)) + whole.astype(">i4").tobytes()
+    numbers = values.to_numpy(float, na_value=np.nan)
+    return struct.pack(">ii", 14, len(values)) + numbers.astype(">f8").tobytes()
+
+
+def write_rds(table: pd.DataFrame, path: Path) -> None:
+    """Write a data frame as saveRDS does, in version 2."""
+    attributes = {
+        "names": pd.Series(table.columns, dtype="str"),
+        "class": pd.Series(["data.frame"]),
+        "row.names": pd.Series([None, -len(table)], dtype="Int64"),
+    }
+    with gzip.open(path, "wb", compresslevel=6) as file:
+        file.write(b"X\n" + struct.pack(">5i", 2, 0x40202, 0x20300, 0x313, table.shape[1]))
+        file.writelines(r_vector(column) for _, column in table.items())
+        for name, values in attributes.items():
+            file.write(struct.pack(">4i", 0x402, 1, 0x40009, len(name)) + name.encode())
+            file.write(r_vector(values))
+        file.write(struct.pack(">i", 254))
+
+
+def peak_memory(files: list[Path]) -> str:
+    """Measure the most memory that estimating from some files takes."""
+    if sys.platform != "linux":
+        return ""
+    code = f"import crabgeo; crabgeo.estimate_survey('pibkc', {list(map(str, files))})"
+    return f"{int(python('-c', f'{code}; {PEAK}')) / 1000:,.0f} MB"
+
+
+def formats(folder: Path) -> Iterator[Row]:
+    """Whole commands on R and Excel files, beside the same table as CSV."""
+    hauls, crab = specimen_tables()["NMFS's specimen table"]
+    hauls.to_csv(folder / "hauls.csv", index=False)
+    # As in crabpack's table, each crab has some text beside it.
+    crab = crab.merge(hauls[["HAULJOIN", "GIS_STATION"]]).assign(SPECIES="BKC", REGION="EBS")
+    writers = {"rds": write_rds, "xlsx": partial(pd.DataFrame.to_excel, index=False)}
+    for table, suffixes in ((crab[::10], ["xlsx", "rds"]), (crab, ["rds"])):
+        table.to_csv(folder / "crab.csv", index=False)
+        as_csv = command("survey", "pibkc", folder / "hauls.csv", folder / "crab.csv")
+        for suffix in suffixes:
+            files = [folder / "hauls.csv", folder / f"crab.{suffix}"]
+            writers[suffix](table, files[1])
+            yield Row(
+                f"The `survey` command, {len(table):,} crab in .{suffix}",
+                command("survey", "pibkc", *files),
+                "the same as CSV",
+                as_csv,
+                "at most 2.5; under 1.5 GB",
+                peak_memory(files),
+            )
+
+
+PARTS = [specimens, formats]
