@@ -1,6 +1,6 @@
 """The parameters of the tier rules, which stock files and the tier module share."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -9,6 +9,7 @@ from crabgeo.base.settings import Settings, Share, Years
 Zeros = Literal["drop", "constant", "tweedie"]
 Smoother = Literal["random-walk", "running-mean", "raw"]
 Gear = Literal["trawl", "fixed", "crab_pot"]
+Year = Annotated[int, Field(ge=1900, le=2200)]
 
 
 class Tier4Rule(Settings):
@@ -16,6 +17,7 @@ class Tier4Rule(Settings):
 
     exploratory: bool = False
     bmsy_years: Years | None = None
+    bmsy_from: Year | None = None  # this year and all later ones, unless bmsy_years is given
     use_removals: bool = True
     smoother: Smoother = "random-walk"
     zeros: Zeros = "drop"

@@ -2,27 +2,26 @@
 
 import os
 import shutil
-import tomllib
 from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
 
 from crabgeo.base.data import data_path
-from crabgeo.base.errors import InputError, unknown
+from crabgeo.base.docs import documented
+from crabgeo.base.errors import InputError, WrongTypeError, unknown
 from crabgeo.base.notes import collecting, note
 from crabgeo.base.output import new_folder
 from crabgeo.base.settings import Settings, Share, Years
 from crabgeo.geo import grid
 from crabgeo.geo.boundaries import REGIONS, Boundary, load_boundary
-from crabgeo.readers.files import read_bytes
 from crabgeo.readers.inputs import Inputs, read_inputs
-from crabgeo.readers.text import to_utf8
 from crabgeo.readers.values import is_stat_area
+from crabgeo.stocks.adopted import Adopted, one_for_each_year
 from crabgeo.stocks.rules import Gear, Tier4Rule, Tier5Rule, Zeros
+from crabgeo.stocks.toml_text import read_stock_file
 
-FORMAT = 1
 Method = Literal["count", "clip", "measured", "domain"]
 RetowMales = Literal["first", "both"]
 _KINDS = {
@@ -146,7 +145,35 @@ class StandardScenario(Settings):
 
 
 class Stock(Settings):
-    """A stock, as `load_stock` gives it. Its attributes are the keys of its file."""
+    """A stock, as `load_stock` gives it. Its attributes are the keys of its file.
+
+    Attributes
+    ----------
+    name, source : str
+        The name to show, and where the settings and tables are from.
+    species_code : int
+        NMFS's code.
+    boundary : str
+        Region names or polygon files, joined by commas.
+    tier : {4, 5}
+        The rule that sets the OFL.
+    abc_buffer : float
+        The share by which the ABC is below the OFL.
+    survey, sizes, weights, groups, bycatch, tier4, tier5, tables
+        The file's tables, each with its keys as attributes. Lengths are in mm.
+    scenarios : tuple
+        The boundaries and designs that every assessment compares.
+    adopted : tuple
+        The adopted ``ofl_t`` and ``abc_t``, in tonnes, each with its ``years`` and ``source``.
+
+    Examples
+    --------
+    >>> stock = load_stock("pigkc")
+    >>> stock
+    <Stock: Pribilof Islands golden king crab, Tier 5, from pigkc.toml>
+    >>> stock.adopted[-1].ofl_t
+    114.0
+    """
 
     format: Literal[1]
     name: str
@@ -164,7 +191,11 @@ class Stock(Settings):
     tier5: Tier5Rule | None = None
     tables: Tables = Tables()
     scenarios: tuple[StandardScenario, ...] = ()
+    adopted: Annotated[tuple[Adopted, ...], AfterValidator(one_for_each_year)] = ()
     _file: Path = PrivateAttr(Path("stock.toml"))
+
+    def __repr__(self) -> str:
+        return f"<Stock: {self.name}, Tier {self.tier}, from {self._file.name}>"
 
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:
@@ -202,6 +233,17 @@ def _standard_groups(sizes: Sizes) -> dict[str, Group]:
 def groups_of(stock: Stock) -> dict[str, Group]:
     """Give the standard groups, then the stock's own."""
     return _standard_groups(stock.sizes) | stock.groups
+
+
+def adopted_in(stock: Stock, year: int) -> Adopted | None:
+    """Give the OFL and ABC that were adopted for a year, if the stock file lists them."""
+    return next((entry for entry in stock.adopted if year in entry.years), None)
+
+
+def superseded_by(stock: Stock) -> Adopted | None:
+    """Give the latest adopted OFL that rests on a newer method or data than the stock file's."""
+    newer = [entry for entry in stock.adopted if entry.supersedes]
+    return max(newer, key=lambda entry: entry.years[-1], default=None)
 
 
 def beside(stock: Stock, name: str) -> Path:
@@ -255,8 +297,18 @@ def built_in_stocks() -> list[str]:
     return sorted(file.stem for file in data_path().glob("*.toml"))
 
 
+@documented
 def load_stock(stock: StockLike) -> Stock:
     """Read and check a built-in stock, by name, or a TOML file.
+
+    Parameters
+    ----------
+    {stock}
+
+    Returns
+    -------
+    Stock
+        The file's settings, which cannot be changed. A mistake in it is reported by its key.
 
     Examples
     --------
@@ -265,31 +317,44 @@ def load_stock(stock: StockLike) -> Stock:
     """
     if isinstance(stock, Stock):
         return stock
+    if not isinstance(stock, str | os.PathLike):
+        raise WrongTypeError(
+            f"A stock is a name such as 'pibkc' or a .toml file, not a {type(stock).__name__}."
+        )
     path = Path(stock)
     if str(stock).lower() in built_in_stocks():
         path = data_path(f"{str(stock).lower()}.toml")
     elif path.suffix.lower() != ".toml":
         raise unknown("stock", stock, [*built_in_stocks(), "or a .toml file"])
-    loaded = Stock.checked(_read_toml(path), path.name)
+    loaded = Stock.checked(read_stock_file(path), path.name)
     loaded._file = path
     if lost := [file for file in files_of(loaded) if not file.is_file()]:
         raise InputError(f"{path.name} names {lost[0]}, and there is no such file.")
     return loaded
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
-    try:
-        values = tomllib.loads(to_utf8(read_bytes(path), path.name).decode())
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path.name} is not valid TOML: {error}.") from None
-    version = values.get("format")
-    if isinstance(version, int) and version > FORMAT:
-        raise InputError(f"{path.name} is of format {version}, which needs a newer crabgeo.")
-    return values
-
-
+@documented
 def init_stock(stock: StockLike, folder: str | os.PathLike[str]) -> Path:
-    """Copy a stock's commented file and its tables into a folder, and give the new file's path."""
+    """Copy a stock's commented file and its tables into a folder, to edit.
+
+    Parameters
+    ----------
+    {stock}
+    folder : str or path
+        Where the copy goes. A file that was edited there is never replaced.
+
+    Returns
+    -------
+    Path
+        The new stock file, which serves wherever a stock's name does.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     init_stock("smbkc", folder).name
+    'smbkc.toml'
+    """
     original = load_stock(stock)
     files = files_of(original)
     sidecars = [

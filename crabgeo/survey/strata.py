@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from crabgeo.base.checks import check_year
+from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note, noted, spans
 from crabgeo.base.units import KM2_PER_NMI2
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 
+@documented
 @noted
 def compute_strata(
     stock: StockLike,
@@ -36,8 +38,27 @@ def compute_strata(
 ) -> "GeoDataFrame":
     """Give one year's strata: stations, design area, and the polygon with its measured area.
 
-    With survey ``data`` the stations are those towed, otherwise those of the design. ``year``
-    defaults to the last in the data, else to 2023, the last with corner stations.
+    Parameters
+    ----------
+    {stock}
+    data : path, DataFrame, list of these, or Inputs, optional
+        Survey tables, or a table of strata. With survey tables the stations are those towed,
+        otherwise those of the design.
+    year : int, optional
+        By default the last in the data, else 2023, the last with corner stations.
+
+    Returns
+    -------
+    GeoDataFrame
+        A row for each ``stratum`` of that ``year``, with its ``geometry``. ``n_stations``,
+        ``area_nmi2`` and ``area_km2`` are the stations and the design area inside the boundary;
+        ``measured_nmi2`` and ``measured_km2`` are the polygon's own area. ``approximate`` marks a
+        slope stratum that is only sketched, and so is not measured.
+        {notes}
+
+    Other Parameters
+    ----------------
+    {design_options}
 
     Examples
     --------
