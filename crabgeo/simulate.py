@@ -1,4 +1,4 @@
-"""A simulated stock on the Pribilof grid: patchy crab of known biomass, surveyed and fished."""
+"""Simulated stocks of known biomass on the Pribilof grid: one patchy and fished, one sparse."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,11 +10,17 @@ import shapely
 from crabgeo.base.arrays import Floats
 from crabgeo.base.checks import check_draws
 from crabgeo.base.data import data_path
+from crabgeo.base.docs import documented
+from crabgeo.base.errors import InputError
+from crabgeo.base.units import KM2_PER_NMI2
 from crabgeo.geo import grid
 from crabgeo.geo.backdrop import depth_at
-from crabgeo.geo.projection import contains, project_xy
+from crabgeo.geo.projection import area_km2, contains, project_xy
 from crabgeo.geo.regions import region
 from crabgeo.geo.stat_areas import cell_code
+from crabgeo.spatial.model import tweedie
+from crabgeo.spatial.model.fields import correlation_root, draw_fields
+from crabgeo.spatial.model.parameters import Parameters
 from crabgeo.stocks.stock import Stock, load_stock
 
 STOCK_FILE = data_path("demo", "stock.toml")
@@ -29,16 +35,70 @@ _FLEETS = (  # gear code, target, vessels, and where it fishes: a centre and its
     ("POT", "Pacific cod", 5, (-169.7, 57.0), (0.5, 0.25)),
 )
 _BYCATCH_YEARS = 6
+_PLOTS_A_CELL = 16
+# The sparse stock has about the fields of Pribilof blue king crab, and falls as far as they did.
+_SPARSE = Parameters(
+    range_km=140,
+    spatial_sd=2.9,
+    spatiotemporal_sd=2.1,
+    level_sd=0,
+    correlation=0.8,
+    dispersion=0.8,
+    power=1.35,
+)
+_SPARSE_FIRST_T, _SPARSE_LAST_T = 25_000, 40
+_FEWEST_YEARS, _MOST_YEARS = 3, 43  # the corner stations were towed for so many
 
 
 class Simulation(NamedTuple):
-    """Simulated tables in the agencies' layouts, and the true biomass of mature males."""
+    """What `simulate_stock` gives: tables in the agencies' layouts, and the truth.
+
+    Attributes
+    ----------
+    hauls, specimens : pandas.DataFrame
+        The survey, a row a tow and a row a crab.
+    removals : pandas.DataFrame
+        ``crab_year``, ``retained_t`` and ``retained_number``.
+    bycatch : pandas.DataFrame
+        Groundfish bycatch by crab year, vessel, gear, target and stat area.
+    truth : pandas.DataFrame
+        ``year``, and the ``true_biomass_t`` of mature males.
+
+    Examples
+    --------
+    >>> simulate_stock().truth.columns.tolist()
+    ['year', 'true_biomass_t', 'simulated']
+    """
 
     hauls: pd.DataFrame
     specimens: pd.DataFrame
     removals: pd.DataFrame
     bycatch: pd.DataFrame
     truth: pd.DataFrame
+
+
+class SparseSimulation(NamedTuple):
+    """What `simulate_sparse_stock` gives: a survey of mature males, and the truth.
+
+    Attributes
+    ----------
+    densities : pandas.DataFrame
+        ``year``, ``station``, ``longitude``, ``latitude``, ``group`` and ``biomass_t_per_nmi2``.
+    truth : pandas.DataFrame
+        ``year`` and ``true_biomass_t``.
+    plots : pandas.DataFrame
+        The same by ``longitude`` and ``latitude``, at 16 points in each cell of the grid. Those
+        within a boundary add up to its true biomass.
+
+    Examples
+    --------
+    >>> simulate_sparse_stock(years=3).truth.true_biomass_t.round().tolist()
+    [25000.0, 1000.0, 40.0]
+    """
+
+    densities: pd.DataFrame
+    truth: pd.DataFrame
+    plots: pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -58,8 +118,18 @@ class _Seabed:
         return np.asarray(np.exp(-squares / 2).sum(axis=1) * each)
 
 
+@documented
 def simulate_stock(seed: int = 0) -> Simulation:
     """Simulate twenty years of surveys, catch and bycatch. Every table says that it is simulated.
+
+    Parameters
+    ----------
+    {seed}
+
+    Returns
+    -------
+    Simulation
+        With ``hauls``, ``specimens``, ``removals``, ``bycatch`` and ``truth``.
 
     Examples
     --------
@@ -92,6 +162,53 @@ def simulate_stock(seed: int = 0) -> Simulation:
     return Simulation(*(table.reset_index(drop=True).assign(simulated=True) for table in tables))
 
 
+@documented
+def simulate_sparse_stock(seed: int = 0, *, years: int = 20) -> SparseSimulation:
+    """Simulate surveys of a stock that falls from 25,000 t to 40 t, until few tows have crab.
+
+    Density is a continuous field, which the stations only sample, and each tow is Tweedie about
+    it. Every table says that it is simulated.
+
+    Parameters
+    ----------
+    {seed}
+    years : int, default 20
+        The number of surveys, from 3 to 43. The last is in 2023.
+
+    Returns
+    -------
+    SparseSimulation
+        With ``densities``, ``truth`` and ``plots``.
+
+    Examples
+    --------
+    >>> tows = simulate_sparse_stock().densities
+    >>> bool((tows.biomass_t_per_nmi2[tows.year == 2023] > 0).sum() < 10)
+    True
+    """
+    check_draws(2, seed)
+    if not _FEWEST_YEARS <= years <= _MOST_YEARS:
+        raise InputError(f"Simulate {_FEWEST_YEARS} to {_MOST_YEARS} years, not {years}.")
+    stock, random = load_stock(STOCK_FILE), np.random.default_rng(seed)
+    stations, plots = _stations(stock, random)
+    places = pd.concat([stations, plots])
+    root = correlation_root(project_xy(places.longitude, places.latitude) / 1000, _SPARSE.range_km)
+    relative = np.exp(draw_fields(root, years, _SPARSE, random))
+    at_stations, at_plots = np.hsplit(relative, [len(stations)])
+    total_t = np.geomspace(_SPARSE_FIRST_T, _SPARSE_LAST_T, years)
+    plot_nmi2 = area_km2(grid.station_polygon("H-20")) / KM2_PER_NMI2 / _PLOTS_A_CELL
+    level = (total_t / (at_plots.sum(axis=1) * plot_nmi2))[:, None]
+    towed = tweedie.sample(level * at_stations, _SPARSE.dispersion, _SPARSE.power, random)
+    truth = pd.DataFrame({"year": np.arange(_YEARS[-1] - years, _YEARS[-1]) + 1})
+    densities = truth.merge(stations[["station", "longitude", "latitude"]], how="cross")
+    plots = truth.merge(plots[["longitude", "latitude"]], how="cross")
+    return SparseSimulation(
+        densities.assign(group="mature_male", biomass_t_per_nmi2=towed.ravel(), simulated=True),
+        truth.assign(true_biomass_t=total_t, simulated=True),
+        plots.assign(true_biomass_t=(level * at_plots * plot_nmi2).ravel(), simulated=True),
+    )
+
+
 def _stations(stock: Stock, random: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Give the stations, and many random plots in each cell, over which the truth is summed."""
     (dense,) = stock.survey.dense_strata
@@ -101,7 +218,7 @@ def _stations(stock: Stock, random: np.random.Generator) -> tuple[pd.DataFrame, 
     stations = pd.DataFrame({"station": names, "longitude": x, "latitude": y, "richness": richness})
     stations = stations[contains(region(stock.boundary), x, y)].reset_index(drop=True)
     plots = stations[~stations.station.map(grid.is_corner)]
-    plots = plots.loc[plots.index.repeat(16)]
+    plots = plots.loc[plots.index.repeat(_PLOTS_A_CELL)]
     half = np.diff(np.reshape(shapely.bounds(grid.station_polygon("H-20")), (2, 2)), axis=0) / 2
     plots[["longitude", "latitude"]] += random.uniform(-half, half, (len(plots), 2))
     return stations, plots

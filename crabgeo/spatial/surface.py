@@ -13,7 +13,7 @@ from crabgeo.base import caps
 from crabgeo.base.arrays import Floats
 from crabgeo.base.checks import check_choice
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import SIMULATED, note, noted, spans
+from crabgeo.base.notes import SIMULATED, HasNotes, note, noted, spans
 from crabgeo.base.output import new_file
 from crabgeo.base.units import KM2_PER_NMI2
 from crabgeo.geo import grid
@@ -33,11 +33,36 @@ _NODATA = -9999.0
 
 
 @dataclass(frozen=True)
-class Surface:
-    """Density on a grid in Alaska Albers, north row first, with NaN outside the surveyed sea.
+class Surface(HasNotes):
+    """Density on a grid, from `interpolate_density` or `SpatialFit.surface`.
 
-    ``rmse`` is the error of predicting each station from the others. ``total`` and
-    ``area_swept_total`` are in t or crab.
+    Attributes
+    ----------
+    values : numpy.ndarray
+        Density in ``unit``, north row first, with NaN outside the surveyed sea.
+    bounds : tuple of float
+        West, south, east and north, in metres of Alaska Albers (EPSG:3338).
+    title : str
+        The group, the year and the method.
+    unit : str
+        ``"t/nmi2"`` or ``"crab/nmi2"``.
+    rmse : float
+        The error of predicting each station from the others, in ``unit``. NaN for the spatial
+        model, which has `SpatialFit.cross_validate`.
+    total : float
+        In t or crab: the sum of an interpolated surface, or the spatial model's index.
+    area_swept_total : float
+        The design-based estimate, in t or crab. NaN for a part of the spatial model's area.
+    notes, warnings : list of str
+        What was left out or assumed, and which of that may mislead.
+    log_sd : numpy.ndarray or None
+        For the spatial model, the SD of ln density in each cell.
+
+    Examples
+    --------
+    >>> tows = pd.DataFrame({"station": ["G-20", "H-20", "H-21"], "num_cpue": [0, 10, 5]})
+    >>> interpolate_density("pibkc", tows.assign(year=2024), cell_km=10).unit
+    'crab/nmi2'
     """
 
     values: Floats = field(repr=False)
@@ -48,9 +73,10 @@ class Surface:
     total: float
     area_swept_total: float
     notes: list[str] = field(default_factory=list, repr=False)
+    log_sd: Floats | None = field(default=None, repr=False)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write a GeoTIFF, with its CRS, nodata value and unit."""
+        """Write a GeoTIFF, with its CRS, nodata value and unit. Any ``log_sd`` is band 2."""
         from rasterio.io import MemoryFile
         from rasterio.transform import from_bounds
 
@@ -60,21 +86,18 @@ class Surface:
             "height": height,
             "transform": from_bounds(*self.bounds, width, height),
         }
+        title = f"{self.title}, simulated" if SIMULATED in self.notes else self.title
+        bands = [(self.values, self.unit, title)]
+        if self.log_sd is not None:
+            bands.append((self.log_sd, "1", f"SD of ln density: {title}"))
+        form = {"dtype": "float32", "crs": ALBERS, "nodata": _NODATA, "compress": "deflate"}
+        totals = {"rmse": self.rmse, "total": self.total, "area_swept_total": self.area_swept_total}
         with MemoryFile() as memory:
-            with memory.open(
-                "GTiff",
-                count=1,
-                dtype="float32",
-                crs=ALBERS,
-                nodata=_NODATA,
-                compress="deflate",
-                **place,
-            ) as raster:
-                raster.write(np.nan_to_num(self.values, nan=_NODATA).astype("float32"), 1)
-                raster.units = (self.unit,)
-                raster.descriptions = (self.title + ", simulated" * (SIMULATED in self.notes),)
-                facts = ("unit", "rmse", "total", "area_swept_total")
-                raster.update_tags(**{name: getattr(self, name) for name in facts})
+            with memory.open("GTiff", count=len(bands), **form, **place) as raster:
+                values, raster.units, raster.descriptions = zip(*bands, strict=True)
+                raster.write(np.nan_to_num(values, nan=_NODATA).astype("float32"))
+                known = {name: value for name, value in totals.items() if np.isfinite(value)}
+                raster.update_tags(unit=self.unit, **known)
             with new_file(path) as scratch:
                 scratch.write_bytes(memory.read())
         return Path(path)
@@ -123,11 +146,16 @@ def station_means(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.groupby("station", as_index=False).agg(**means, on_grid=("on_grid", "first"))
 
 
-def surveyed_area(survey: Survey, years: pd.Series) -> shapely.Geometry:
+def strata_area(survey: Survey, years: pd.Series) -> shapely.Geometry:
     """Give the strata that had stations in any of some years, as one shape."""
     strata = survey.strata
     sampled = np.flatnonzero(np.isin(strata.frame.year, years) & (strata.n_stations > 0))
-    area = shapely.union_all(list(dict.fromkeys(strata.shapes(sampled))))
+    return shapely.union_all(list(dict.fromkeys(strata.shapes(sampled))))
+
+
+def surveyed_area(survey: Survey, years: pd.Series) -> shapely.Geometry:
+    """Give `strata_area`, with a square around each corner station that lies beyond it."""
+    strata, area = survey.strata, strata_area(survey, years)
     # In 1979 corner stations stood in for cells that were not towed.
     stations = survey.samples.stations[strata.member >= 0]
     corners = stations[stations.corner & stations.year.isin(years)].drop_duplicates("station")
@@ -154,7 +182,9 @@ def surface_of(
         if interpolation == "kriging" and np.ptp(values)
         else inverse_distance
     )
-    inside, centres, bounds = _grid(surveyed_area(survey, rows.year).difference(land()), cell_km)
+    inside, centres, bounds = grid_over(
+        surveyed_area(survey, rows.year).difference(land()), cell_km
+    )
     density = np.full(inside.shape, np.nan)
     density[inside] = predict(points, values, centres / 1000)
     others = ~np.eye(len(values), dtype=bool)
@@ -178,7 +208,7 @@ def surface_of(
     return surface
 
 
-def _grid(
+def grid_over(
     area: shapely.Geometry, cell_km: float
 ) -> tuple[np.ndarray, Floats, tuple[float, float, float, float]]:
     """Mark the cells whose centres lie in an area, and give those centres and the bounds."""

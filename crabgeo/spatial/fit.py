@@ -1,0 +1,345 @@
+"""The fitted spatial model, as users ask it for tables and maps."""
+
+import os
+from concurrent.futures import Executor
+from html import escape
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from crabgeo.base.arrays import Floats
+from crabgeo.base.checks import normal_quantile
+from crabgeo.base.docs import documented
+from crabgeo.base.notes import SIMULATED, label, note, noted, spans
+from crabgeo.base.parallel import Progress
+from crabgeo.geo.boundaries import Boundary, BoundaryLike, load_boundary
+from crabgeo.spatial import diagnostics, validation
+from crabgeo.spatial.fitted import Fitted, explain_areas
+from crabgeo.spatial.model_surface import model_surfaces
+from crabgeo.spatial.saved import write_fit
+from crabgeo.spatial.surface import Surface
+
+# A total and the ends of its interval, under the names that the survey's tables give them.
+COLUMNS = {
+    "biomass": ("biomass_t", "lower_t", "upper_t"),
+    "abundance": ("abundance", "abundance_lower", "abundance_upper"),
+}
+
+
+class SpatialFit(Fitted):
+    """The spatial model, fitted once. Get one from `fit_spatial_model` or `load_spatial_fit`.
+
+    Ask it for `index`, `draws` or `surface` within any boundary, and judge it by `parameters`,
+    `checks`, `residuals`, `compare`, `cross_validate` and `retrospective`. Each table has the
+    fit's notes in ``attrs["notes"]``, and a last column ``exploratory``. In a fit of abundance,
+    columns are in crab and lose their ``_t``.
+
+    Attributes
+    ----------
+    years : numpy.ndarray
+        Every year from the first survey to the last year, surveyed or not.
+    notes, warnings : list of str
+        What was left out or assumed, and which of that may mislead.
+
+    Examples
+    --------
+    >>> import crabgeo
+    >>> simulated = crabgeo.simulate_sparse_stock(years=8)
+    >>> fit = crabgeo.fit_spatial_model("pibkc", simulated.densities)
+    >>> whole, zone, rest = fit.index(), fit.index("pihcz"), fit.index(exclude="pihcz")
+    >>> bool(np.allclose(zone.biomass_t + rest.biomass_t, whole.biomass_t))
+    True
+    """
+
+    def __repr__(self) -> str:
+        seen = self.observations
+        simulated = ", simulated" if SIMULATED in self.notes else ""
+        return (
+            f"<SpatialFit of {seen.stock}: {seen.measure} of {seen.group}, {spans(self.years)}, "
+            f"{len(seen.tows):,} tows at {len(seen.stations)} stations; exploratory{simulated}>"
+        )
+
+    def _repr_html_(self) -> str:
+        table = (
+            diagnostics.parameter_table(self, 0.95).drop(columns="gradient").fillna({"held": ""})
+        )
+        shown = table.to_html(index=False, na_rep="", float_format="{:.4g}".format)
+        return f"<p>{escape(repr(self)[1:-1])}</p>{shown}"
+
+    @documented
+    @noted
+    def index(
+        self,
+        boundary: BoundaryLike | None = None,
+        *,
+        exclude: BoundaryLike | None = None,
+        level: float = 0.95,
+    ) -> pd.DataFrame:
+        """Give each year's biomass within a boundary. The parts of a boundary add up to it.
+
+        Parameters
+        ----------
+        {boundary}
+        {level}
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``year``; ``biomass_t``, with its lognormal interval ``lower_t`` to ``upper_t`` and the
+            SD of its logarithm ``log_sd``; ``n_stations`` towed whose cells reach into the
+            boundary, of which ``n_positive`` had crab; the surveyed ``area_nmi2`` within it; and
+            whether the year is ``projected`` past the last survey.
+        """
+        return _exploratory(self._index(self._nmi2(boundary, exclude), level))
+
+    @documented
+    @noted
+    def draws(
+        self,
+        boundary: BoundaryLike | None = None,
+        *,
+        exclude: BoundaryLike | None = None,
+        draws: int = 1000,
+        seed: int = 0,
+    ) -> pd.DataFrame:
+        """Draw whole series of biomass, with each year's median at the index.
+
+        With the same ``draws`` and ``seed`` all boundaries share the same fields, so the ratio of
+        two boundaries' draws gives the interval of their ratio.
+
+        Parameters
+        ----------
+        {boundary}
+        draws : int, default 1000
+            The number of series.
+        {seed}
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``draw`` (from 1), ``year`` and ``biomass_t``.
+        """
+        paths = self.paths(self._nmi2(boundary, exclude), draws, seed)
+        columns = {
+            "draw": np.repeat(np.arange(draws) + 1, len(self.years)),
+            "year": np.tile(self.years, draws),
+            COLUMNS[self.observations.measure][0]: paths.ravel(),
+        }
+        return _exploratory(pd.DataFrame(columns))
+
+    @documented
+    @noted
+    def surface(
+        self,
+        year: int | None = None,
+        *,
+        boundary: BoundaryLike | None = None,
+        exclude: BoundaryLike | None = None,
+        cell_km: float = 2.0,
+    ) -> Surface:
+        """Give one year's density on a grid, with its uncertainty. Use `index` for totals.
+
+        Parameters
+        ----------
+        year : int, optional
+            Any of ``years``. By default the last survey's.
+        {boundary}
+        cell_km : float, default 2
+            The width of the grid's cells, in km.
+
+        Returns
+        -------
+        Surface
+            With ``values``, ``log_sd`` and ``save``, which writes both to a GeoTIFF.
+        """
+        self.explain()
+        year = self.observations.last_survey if year is None else year
+        return model_surfaces(self, [[year]], self.boundary(boundary, exclude), cell_km)[0]
+
+    @documented
+    @noted
+    def parameters(self, *, level: float = 0.95) -> pd.DataFrame:
+        """Give the seven parameters.
+
+        Parameters
+        ----------
+        {level}
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``parameter``; its ``estimate``, interval ``lower`` to ``upper``, and standard error
+            ``se``; the ``gradient`` that the search left; why it is ``held`` without a standard
+            error, if it is; and its ``meaning``.
+        """
+        note(*self.notes)
+        return _exploratory(diagnostics.parameter_table(self, level))
+
+    @documented
+    @noted
+    def checks(self, *, seed: int = 0) -> pd.DataFrame:
+        """Give the checks of convergence and of fit.
+
+        Parameters
+        ----------
+        {seed}
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each ``check``, its ``value``, and where there is a rule whether it ``passed``.
+        """
+        note(*self.notes)
+        return _exploratory(diagnostics.check_table(self, seed))
+
+    @documented
+    @noted
+    def residuals(self, *, seed: int = 0) -> pd.DataFrame:
+        """Give each tow's quantile residual. They are standard normal if the model is right.
+
+        Parameters
+        ----------
+        {seed}
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``year``, ``station`` and its median ``longitude`` and ``latitude``; the tow's
+            ``biomass_t_per_nmi2`` and the model's ``fitted_biomass_t_per_nmi2``; the
+            ``residual``; and the tow's ``chance_of_zero``.
+        """
+        note(*self.notes)
+        return _exploratory(diagnostics.residual_table(self, seed))
+
+    @documented
+    @noted
+    def compare(self, *, level: float = 0.95) -> pd.DataFrame:
+        """Give the whole stock's index beside the design-based estimates and their random walk.
+
+        Parameters
+        ----------
+        {level}
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of `index`, then the area-swept ``design_t`` with its ``design_cv``, and
+            ``random_walk_t``, which leaves out empty surveys.
+        """
+        table = self._index(self._nmi2(None, None), level)
+        return _exploratory(table.assign(**diagnostics.design_columns(self)))
+
+    @documented
+    @noted
+    def cross_validate(
+        self, *, folds: int = 5, executor: Executor | None = None, progress: Progress | None = None
+    ) -> pd.DataFrame:
+        """Refit without each fold of the tows, and score the predictions of those left out.
+
+        Parameters
+        ----------
+        folds : int, default 5
+            Each has some tows of every year and of every station.
+        {executor}
+        {progress}
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``fold`` and for ``"all"``: its ``n_tows``; the mean Tweedie
+            ``deviance`` at power 1.5, where lower is better; and per nmi² the ``rmse``,
+            ``mean_observed`` and ``mean_predicted``.
+        """
+        note(*self.notes)
+        return _exploratory(validation.cross_validation(self, folds, executor, progress))
+
+    @documented
+    @noted
+    def retrospective(
+        self,
+        boundary: BoundaryLike | None = None,
+        *,
+        exclude: BoundaryLike | None = None,
+        peels: int = 5,
+        executor: Executor | None = None,
+        progress: Progress | None = None,
+    ) -> pd.DataFrame:
+        """Refit without the last 1, 2, … surveys, to see how new data revise the index.
+
+        Parameters
+        ----------
+        {boundary}
+        peels : int, default 5
+            The most surveys to leave out.
+        {executor}
+        {progress}
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``peel`` (0 is the full fit) and its ``last_year``; ``year`` and ``biomass_t``; its
+            relative ``change`` from the full fit; and ``mohns_rho``, the mean change in the
+            peels' last years.
+        """
+        nmi2 = self._nmi2(boundary, exclude)
+        table = validation.retrospective(self, nmi2, peels, executor, progress)
+        return _exploratory(table.rename(columns={"total": COLUMNS[self.observations.measure][0]}))
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the fit, with the tows that it was fitted to, for `load_spatial_fit`.
+
+        Parameters
+        ----------
+        path : str or path
+            A ``.json`` file.
+
+        Returns
+        -------
+        pathlib.Path
+            The file written.
+        """
+        write_fit(self, Path(path))
+        return Path(path)
+
+    def explain(self) -> None:
+        """Say the fit's notes again, and label any years that are projected."""
+        note(*self.notes)
+        if self.projected:
+            label(f"Projected past the last survey: {self.projected}.")
+
+    def boundary(self, area: BoundaryLike | None, exclude: BoundaryLike | None) -> Boundary | None:
+        """Read a boundary and its exclusion. None is the stock's own."""
+        if area is None and exclude is None:
+            return None
+        own = Boundary("the surveyed area", self.observations.ground.surveyed)
+        return load_boundary(own if area is None else area, exclude)
+
+    def _nmi2(self, area: BoundaryLike | None, exclude: BoundaryLike | None) -> Floats:
+        self.explain()
+        boundary = self.boundary(area, exclude)
+        areas = self.areas(boundary)
+        if boundary is not None:
+            explain_areas(areas, boundary.name)
+        return areas.nmi2
+
+    def _index(self, nmi2: Floats, level: float) -> pd.DataFrame:
+        seen, total, log_sd = self.observations, self.total(nmi2), self.log_sd(nmi2)
+        reach = np.exp(normal_quantile(level) * log_sd)
+        tows = seen.tows[seen.tows.station.isin(seen.knots.index[nmi2 > 0])]
+        place = tows.year - self.years[0]
+        estimates = total, total / reach, total * reach
+        columns = {
+            "year": self.years,
+            **dict(zip(COLUMNS[seen.measure], estimates, strict=True)),
+            "log_sd": log_sd,
+            "n_stations": np.bincount(place, minlength=len(total)),
+            "n_positive": np.bincount(place[tows.density > 0], minlength=len(total)),
+            "area_nmi2": nmi2.sum(),
+            "projected": self.years > seen.last_survey,
+        }
+        return pd.DataFrame(columns)
+
+
+def _exploratory(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(exploratory=True)
