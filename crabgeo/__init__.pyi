@@ -48,10 +48,15 @@ from .readers.inputs import Inputs as Inputs
 from .readers.inputs import read_inputs as read_inputs
 from .report.folder import write_report as write_report
 from .simulate import Simulation as Simulation
+from .simulate import SparseSimulation as SparseSimulation
+from .simulate import simulate_sparse_stock as simulate_sparse_stock
 from .simulate import simulate_stock as simulate_stock
 from .spatial.distribution import describe_distribution as describe_distribution
 from .spatial.distribution import find_overlap as find_overlap
 from .spatial.distribution import station_densities as station_densities
+from .spatial.fit import SpatialFit as SpatialFit
+from .spatial.fitting import fit_spatial_model as fit_spatial_model
+from .spatial.fitting import load_spatial_fit as load_spatial_fit
 from .spatial.surface import Surface as Surface
 from .spatial.surface import interpolate_density as interpolate_density
 from .stocks.stock import Stock as Stock

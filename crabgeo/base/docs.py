@@ -103,6 +103,15 @@ p_star : float, optional
     "ax": """\
 ax : matplotlib.axes.Axes, optional
     Draw here instead of on a new figure. For several panels, a list of axes.""",
+    "width": """\
+width : float, optional
+    The picture's width in inches, from 3 to 30. Text keeps its size; 6.5 fills a page of Word.""",
+    "units": """\
+units : {"t", "lb"}, default "t"
+    The unit in which weights are shown.""",
+    "north_up": """\
+north_up : bool, default False
+    Turn the map so that north is up at its centre. Its axes still take metres of EPSG:3338.""",
     "drawing": """\
 Drawing
     With ``axes``, ``figure``, ``notes`` and ``save``.""",

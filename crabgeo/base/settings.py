@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from crabgeo.base import caps
+from crabgeo.base.crab_years import as_first_years
 from crabgeo.base.errors import InputError, unknown
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -22,7 +23,7 @@ def parse_years(value: object) -> tuple[int, ...]:
     """
     text = ",".join(map(str, value)) if isinstance(value, list | tuple | range) else str(value)
     years: set[int] = set()
-    for part in text.split(","):
+    for part in as_first_years(text).split(","):
         match = re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", part)
         if not match or int(match[2] or match[1]) < int(match[1]):
             raise ValueError(f"'{part.strip()}' is not a year or a range such as 1980-1984")

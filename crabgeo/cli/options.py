@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import crabgeo
+from crabgeo.base.crab_years import parse_crab_year
 from crabgeo.base.errors import InputError
 
 if TYPE_CHECKING:
@@ -45,6 +46,11 @@ Bathymetry = Annotated[
 Buffer = Annotated[float | None, option("--buffer", "SHARE", "ABC = OFL less this share.")]
 PStar = Annotated[float | None, option("--p-star", "P", "Set the ABC by P* instead, as 0.49.")]
 
+BOUNDARY_HELP = (
+    "A region, a polygon file or a file of corners. Also FILE#LAYER, FILE#FIELD=VALUE, B+10nmi, "
+    "and several joined by commas."
+)
+
 _Options = dict[str, Any]
 EXCLUDE: _Options = {
     "exclude": Annotated[str | None, option("--exclude", "B", "Cut this out of the boundary.")]
@@ -52,7 +58,7 @@ EXCLUDE: _Options = {
 AREA: _Options = {
     "boundary": Annotated[
         str | None,
-        option("--boundary", "B", "A region or a polygon file, or several joined by commas."),
+        option("--boundary", "B", BOUNDARY_HELP),
     ],
     **EXCLUDE,
 }
@@ -100,7 +106,7 @@ SMOOTHING: _Options = {
 }
 RULE: _Options = {
     "year": Annotated[
-        int | None, option("--year", "Y", "The year to assess; by default the last survey's.")
+        str | None, option("--year", "Y", "The year to assess; by default the last survey's.")
     ],
     **SMOOTHING,
     "bmsy_years": Annotated[str | None, option("--bmsy-years", "YEARS", "As 1980-1984,1990-1997.")],
@@ -144,6 +150,8 @@ def with_options(*groups: _Options) -> Callable[[Callable[..., None]], Callable[
 def _for_python(options: _Options) -> _Options:
     if options.pop("no_corners", False):
         options["corners"] = False
+    if "year" in options:
+        options["year"] = parse_crab_year(options["year"])
     if "depth_breaks" in options:
         options["depth_breaks"] = numbers(options["depth_breaks"].split(","), "--depth-breaks")
     return options
