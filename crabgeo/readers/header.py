@@ -25,7 +25,9 @@ class Header(NamedTuple):
 def find_header(data: bytes, name: str, known: Container[str]) -> Header:
     """Try each delimiter, and take the one that shows the most known headers."""
     lines = data[:500_000].splitlines(keepends=True)[: 4 * HEADER_WITHIN_ROWS]
-    choices = [found for mark in ",;\t|" if (found := _header(lines, mark, known))]
+    top = b"".join(lines)
+    marks = [",", *(mark for mark in ";\t|" if mark.encode() in top)]
+    choices = [found for mark in marks if (found := _header(lines, mark, known))]
     if not choices:
         raise InputError(f"{name} is empty, or is not a table.")
     best = max(choices, key=lambda header: (header.n_known, header.n_filled))

@@ -28,7 +28,7 @@ def header_row(rows: Sequence[Sequence[object]], known: Container[str]) -> tuple
     """Find the header among title rows: give its known names, its filled cells and its index."""
     scores = [
         (
-            sum(key in known for key in {header_key(cell) for cell in row if cell is not None}),
+            sum(key in known for key in {header_key(cell) for cell in row if _has_letter(cell)}),
             sum(cell is not None and bool(str(cell).strip()) for cell in row),
         )
         for row in rows[:HEADER_WITHIN_ROWS]
@@ -40,6 +40,10 @@ def header_row(rows: Sequence[Sequence[object]], known: Container[str]) -> tuple
     else:
         best = [names for names, _ in scores].index(most)
     return (*scores[best], best) if scores else (0, 0, 0)
+
+
+def _has_letter(cell: object) -> bool:
+    return isinstance(cell, str) and cell.lower() != cell.upper()
 
 
 def without_blank_rows(cells: pd.DataFrame, name: str) -> pd.DataFrame:

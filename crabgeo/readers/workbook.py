@@ -1,110 +1,140 @@
-"""Excel workbooks: a sheet for each worksheet that holds anything."""
+"""Excel workbooks: a sheet for each worksheet that holds anything, read as its cells show."""
 
+import io
+import zipfile
 from collections.abc import Container
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from crabgeo.base import caps
 from crabgeo.base.errors import InputError
 from crabgeo.readers.layouts import header_key
 from crabgeo.readers.sheet import HEADER_WITHIN_ROWS, Sheet, header_row, without_blank_rows
 from crabgeo.readers.values import MISSING
-from crabgeo.readers.workbook_marks import FORMULA, PERCENT, WITH_UNIT, marked_workbook
+from crabgeo.readers.workbook_parts import UNCALCULATED, CellType, Workbook
+
+_BYTES_PER_CELL = 8
+
+
+class _Column(NamedTuple):
+    """The filled cells under one header."""
+
+    header: str
+    is_known: bool
+    rows: np.ndarray
+    types: list[CellType]  # the distinct ones
+    type_of_cell: np.ndarray
+    stored: pa.Array
 
 
 def read_workbook(data: bytes, name: str, known: Container[str]) -> list[Sheet]:
     """Read every worksheet of an ``.xlsx`` file."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
-
-    with CalamineWorkbook.from_filelike(marked_workbook(data, name)) as book:
-        titles = [page.name for page in book.sheets_metadata if page.typ == SheetTypeEnum.WorkSheet]
-        pages = {
-            title: rows
-            for title in titles
-            if (rows := book.get_sheet_by_name(title).to_python(skip_empty_area=False))
-        }
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        book = Workbook(archive)
+        pages = {title: cells for title, cells in book.worksheets() if len(cells)}
     return [
-        _sheet(rows, name if len(pages) == 1 else f"{name} [{title}]", known)
-        for title, rows in pages.items()
+        _sheet(book, cells, name if len(pages) == 1 else f"{name} [{title}]", known)
+        for title, cells in pages.items()
     ]
 
 
-def _sheet(rows: list[list[Any]], name: str, known: Container[str]) -> Sheet:
-    *_, top = header_row(rows[:HEADER_WITHIN_ROWS], known)
-    index = pd.RangeIndex(top + 2, len(rows) + 1)
-    grid = np.array(rows, dtype=object)[top + 1 :]
+def _sheet(book: Workbook, cells: pa.Table, name: str, known: Container[str]) -> Sheet:
+    row, place = cells["row"].to_numpy(), cells["column"].to_numpy()
+    used_rows, used_places = np.flatnonzero(np.bincount(row)), np.flatnonzero(np.bincount(place))
+    caps.ROWS.check(len(used_rows), name)
+    caps.COLUMNS.check(len(used_places), name)
+    caps.UNPACKED_BYTES.check(len(used_rows) * len(used_places) * _BYTES_PER_CELL, name)
+    top = cells.filter(row <= used_rows[:HEADER_WITHIN_ROWS][-1])
+    header_number, titles = _header(book, top, known)
+    index, below = pd.Index(used_rows[used_rows > header_number]), row > header_number
+    attributes, stored = cells["attributes"].combine_chunks(), cells["value"].combine_chunks()
     headers, columns, units = [], [], {}
-    for place, title in enumerate(rows[top]):
-        header = str(_plain(title))
-        cells = pd.Series(grid[:, place], index, dtype=object, name=header)
-        column, unit = _column(cells, name, is_known=header_key(header) in known)
-        if header or column.notna().any():
-            headers.append(header)
-            columns.append(column)
-        if unit:
+    for each in used_places:
+        chosen, header = np.flatnonzero((place == each) & below), str(titles.get(each, ""))
+        if not header and not len(chosen):
+            continue
+        spelled = attributes.take(chosen).dictionary_encode()
+        column = _Column(
+            header=header,
+            is_known=header_key(header) in known,
+            rows=row[chosen],
+            types=[book.cell_type(text) for text in spelled.dictionary.to_pylist()],
+            type_of_cell=spelled.indices.to_numpy(),
+            stored=stored.take(chosen),
+        )
+        if column.is_known:
+            _refuse_uncalculated(column, name)
+        if unit := _unit(column, name):
             units[header] = unit
+        headers.append(header)
+        columns.append(_values(book, column).set_axis(column.rows).reindex(index))
     table = pd.DataFrame(dict(enumerate(columns)), index, copy=False)
     table.columns = pd.Index(headers, dtype="str")
     return Sheet(name, without_blank_rows(table, name), units=units)
 
 
-def _column(cells: pd.Series, name: str, *, is_known: bool) -> tuple[pd.Series, str]:
-    """Give a column the type of its cells, and give the unit that their format shows."""
-    kinds = set(map(type, cells.to_numpy()))
-    if kinds <= {float, int}:
-        return _whole_if_all_are(cells.astype(float)), ""
-    if bool in kinds:  # which would be taken for 0 and 1 among the distinct cells
-        cells = cells.map(lambda cell: str(cell).upper() if isinstance(cell, bool) else cell)
-    codes, distinct = pd.factorize(cells.to_numpy())
-    texts = [cell for cell in distinct if isinstance(cell, str)]
-    units = {text.partition(" ")[2] for text in texts if text.startswith(WITH_UNIT)}
-    if is_known:
-        _refuse_uncalculated(cells, [text for text in texts if text.startswith(FORMULA)], name)
-        if len(units) > 1:
+def _header(book: Workbook, top: pa.Table, known: Container[str]) -> tuple[int, dict[int, Any]]:
+    """Find the header among the first rows: give its number, and its titles by column."""
+    rows: dict[int, dict[int, Any]] = {}
+    for cell in top.to_pylist():
+        value = book.value(book.cell_type(cell["attributes"]), cell["value"])
+        rows.setdefault(cell["row"], {})[cell["column"]] = value
+    *_, best = header_row([list(row.values()) for row in rows.values()], known)
+    return list(rows.items())[best]
+
+
+def _refuse_uncalculated(column: _Column, name: str) -> None:
+    for number, cell_type in enumerate(column.types):
+        if cell_type.kind == UNCALCULATED:
+            first = int(np.argmax(column.type_of_cell == number))
             raise InputError(
-                f"{name}, column '{cells.name}': its cells are formatted as "
-                f"{' and '.join(sorted(units))}. Give them all one unit."
+                f"{name}, row {column.rows[first]}, column '{column.header}': the formula "
+                f"{column.stored[first].as_py()[:40]!r} was never calculated. "
+                "Open the workbook in Excel, and save it."
             )
-    read = _for_calculation if is_known else _plain
-    values = pd.Series([None if cell == "" else read(cell) for cell in distinct], dtype=object)
-    column = _typed(values).iloc[codes].set_axis(cells.index)
-    return column, units.pop() if len(units) == 1 else ""
 
 
-def _refuse_uncalculated(cells: pd.Series, formulas: list[str], name: str) -> None:
-    if formulas:
-        row = cells.index[cells == formulas[0]][0]
+def _unit(column: _Column, name: str) -> str:
+    """Give the unit that a column's number format shows, as in ``0.0 "kg"``."""
+    units = sorted({cell_type.format.unit for cell_type in column.types} - {""})
+    if len(units) > 1 and column.is_known:
         raise InputError(
-            f"{name}, row {row}, column '{cells.name}': the formula {formulas[0][1:41]!r} was "
-            "never calculated. Open the workbook in Excel, and save it."
+            f"{name}, column '{column.header}': its cells are formatted as "
+            f"{' and '.join(units)}. Give them all one unit."
         )
+    return units[0] if len(units) == 1 else ""
 
 
-def _plain(cell: Any) -> Any:
-    """Give a cell's value without its mark, and a whole number without its decimal."""
-    if isinstance(cell, str) and cell.startswith((PERCENT, WITH_UNIT)):
-        cell = float(cell[1:].partition(" ")[0])
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
-        return int(cell)
-    return cell.removeprefix(FORMULA) if isinstance(cell, str) else cell
-
-
-def _for_calculation(cell: Any) -> Any:
-    """Give a percent as it shows, so that a header's "%" does not divide it a second time."""
-    if isinstance(cell, str) and cell.startswith(PERCENT):
-        return f"{float(cell[1:]) * 100:.15g}%"
-    return None if cell in MISSING else _plain(cell)
+def _values(book: Workbook, column: _Column) -> pd.Series:
+    """Give a column the type of its cells. Unless all are numbers, read each distinct one once."""
+    if all(cell_type.is_plain_number for cell_type in column.types):
+        numbers = pc.ascii_trim_whitespace(column.stored).cast(pa.float64())
+        return _whole_if_all_are(numbers.to_pandas())
+    stored = column.stored.dictionary_encode()
+    texts, n_types = stored.dictionary.to_pylist(), len(column.types)
+    codes, pairs = pd.factorize(stored.indices.to_numpy() * np.int64(n_types) + column.type_of_cell)
+    values = []
+    for pair in pairs.tolist():
+        cell_type = column.types[pair % n_types]
+        value = book.value(cell_type, texts[pair // n_types])
+        if column.is_known and cell_type.format.is_percent:
+            value = f"{value * 100:.15g}%"  # so that a header's "%" does not divide it again
+        elif value == "" or (column.is_known and value in MISSING):
+            value = None
+        values.append(value)
+    return _typed(pd.Series(values, dtype=object)).iloc[codes]
 
 
 def _typed(values: pd.Series) -> pd.Series:
     match pd.api.types.infer_dtype(values):
         case "empty" | "integer" | "floating" | "mixed-integer-float":
             return _whole_if_all_are(values.astype(float))
-        case "date" | "datetime":
-            return pd.to_datetime(values)
-        case "string" if set(values.dropna()) <= {"TRUE", "FALSE"}:
-            return values.map({"TRUE": True, "FALSE": False}).astype("boolean")
+        case "boolean":
+            return values.astype("boolean")
     return values.infer_objects()
 
 

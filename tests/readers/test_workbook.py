@@ -8,9 +8,11 @@ import zipfile
 import openpyxl
 import pytest
 from helpers import FAULTS
+from hypothesis import given
+from hypothesis import strategies as st
 
 import crabgeo
-from crabgeo.readers import files
+from crabgeo.readers import files, workbook_xml
 
 SERIES = [["year", "biomass_t", "cv"], [2010, 100, 0.25], [2011, 120, 0.3]]
 KNOWN = {"year", "biomasst", "cv", "weight"}
@@ -33,7 +35,7 @@ def edited(content, pattern, replacement):
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(file, "w") as target:
         for member in source.namelist():
             text = source.read(member).decode()
-            is_data = member.endswith(("sheet1.xml", "workbook.xml"))
+            is_data = member.endswith(("sheet1.xml", "workbook.xml", "workbook.xml.rels"))
             target.writestr(member, re.sub(pattern, replacement, text) if is_data else text)
     return file.getvalue()
 
@@ -90,6 +92,7 @@ EMPTY_VALUE = r"<v ?/>|<v></v>"
     ("pattern", "replacement"),
     [
         (EMPTY_VALUE, ""),
+        (EMPTY_VALUE, "<v/>\n  "),
         (EMPTY_VALUE, "<v>0</v>"),  # as XlsxWriter and writexl leave it
         (r"><f>B2\*0</f>.*?</c>", ' t="str"><f>B2*0</f></c>'),  # as openxlsx does
         (r"<f>B2\*0</f>", '<f t="shared" si="0"/>'),
@@ -124,10 +127,76 @@ def test_cells_keep_their_types_and_rows_their_numbers():
     assert cells.label.tolist() == [7, "H-19"]
 
 
-def test_a_stray_cell_in_the_far_corner_is_refused_before_it_takes_all_memory():
-    far = '<row r="1000000"><c r="ZZ1000000"><v>1</v></c></row></sheetData>'
-    with pytest.raises(crabgeo.InputError, match="past the limit"):
-        sheet(edited(workbook(SERIES), "</sheetData>", far))
+def test_a_stray_cell_in_the_far_corner_takes_no_memory():
+    far = '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
+    assert sheet(edited(workbook(SERIES), "</sheetData>", far)).cells.shape == (3, 4)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement"),
+    [
+        (r'<c (r="\w+") (t="\w+")', r"<c \2 \1"),
+        (r' r="\w+"', ""),
+        (r'="(\w+)"', r"='\1'"),
+        (r"><(?=[/a-z])", ">\n  <"),
+        (r"<v>(\d+)</v>", r'<v xml:space="preserve"> \1 </v>'),
+        (r"<v>(\d+)</v>", r"<!-- <c> --><v><![CDATA[\1]]></v>"),
+        ("<t>year</t>", "<r><rPr><b/></rPr><t>ye</t></r><r><t>ar</t></r><rPh><t>x</t></rPh>"),
+        ('</row><row r="3"', '<c r="D2" s="0"/></row><row r="3"'),
+    ],
+)
+def test_the_same_cells_in_another_spelling(pattern, replacement):
+    content = workbook(SERIES)
+    assert sheet(edited(content, pattern, replacement)).cells.equals(sheet(content).cells)
+
+
+def test_shared_strings_as_excel_keeps_them():
+    content = edited(workbook(SERIES), 'inlineStr"><is><t>cv</t></is>', 's"><v>2</v>')
+    two_runs = "<r><t>c &amp;</t></r><r><t>_x000A_v</t></r>"
+    strings = f"<sst><si><t/></si><si><t>a</t></si><si>{two_runs}</si></sst>"
+    link = '<Relationship Id="s" Type="a/sharedStrings" Target="Words.xml"/></Relationships>'
+    file = io.BytesIO(edited(content, "</Relationships>", link))
+    with zipfile.ZipFile(file, "a") as archive:
+        archive.writestr("xl/words.xml", strings)
+    assert list(sheet(file.getvalue()).cells) == ["year", "biomass_t", "c &\nv"]
+
+
+def test_dates_that_count_from_1904():
+    content = workbook([["year", "cv", "day"], [2010, 1, 1.5]], C2="dd/mm/yyyy")
+    from_mac = edited(content, r"<workbookPr\b", '<workbookPr date1904="1"')
+    assert sheet(from_mac).cells.day[2] == datetime.datetime(1904, 1, 2, 12)
+
+
+CELLS = st.one_of(
+    st.none(),
+    st.booleans(),
+    st.integers(-(10**12), 10**12),
+    st.floats(-1e9, 1e9),
+    st.text("aé<>&\"' 漢", min_size=1).map("w{}".format),
+    st.datetimes(datetime.datetime(1950, 1, 1), datetime.datetime(2100, 1, 1)).map(
+        lambda time: time.replace(microsecond=0)
+    ),
+)
+
+
+@given(st.lists(st.lists(CELLS, min_size=3, max_size=3), min_size=1, max_size=8))
+def test_any_cells_are_as_openpyxl_reads_them(rows):
+    gap = [None] * 26
+    content = workbook([["year", "cv", *gap, "a", "b", "c"], *([1, 2, *gap, *row] for row in rows)])
+    page = openpyxl.load_workbook(io.BytesIO(content)).active
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(workbook_xml, "_PIECE_BYTES", 300)
+        ours = sheet(content).cells[["a", "b", "c"]].astype(object)
+    theirs = [list(row[-3:]) for row in page.iter_rows(min_row=2, values_only=True)]
+    assert ours.where(ours.notna(), None).to_numpy().tolist() == theirs
+
+
+def test_empty_worksheets_and_charts_are_no_tables():
+    book, file = openpyxl.load_workbook(io.BytesIO(workbook(SERIES))), io.BytesIO()
+    book.create_sheet("Nothing", 0)
+    book.create_chartsheet("Chart").add_chart(openpyxl.chart.BarChart())
+    book.save(file)
+    assert sheet(file.getvalue()).name == "book.xlsx"
 
 
 @pytest.mark.parametrize(("pattern", "replacement"), [("</row>.*", ""), ('r="B2"', 'r="2B"')])
