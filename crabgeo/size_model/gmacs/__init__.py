@@ -1,0 +1,1 @@
+"""The files of a GMACS run, read into typed settings."""

@@ -1,0 +1,104 @@
+"""GMACS's own estimates, from ``gmacs.par`` or ``Gmacsall.out``."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from crabgeo.base.arrays import Floats
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import count, some
+from crabgeo.size_model.gmacs.folder import matching
+from crabgeo.size_model.gmacs.tokens import file_bytes, to_number
+from crabgeo.size_model.run import Run
+
+_VECTOR = re.compile(r"#\s*(\w+)(\[\d+\])*:\s*")
+_OBJECTIVE = re.compile(r"(?:Objective function value =|^Total:)\s*(\S+)", re.MULTILINE)
+_TABLE = "Estimated parameters: dataframe"
+_RENAMED = {"T_pars_est": "theta"}
+_REMEDY = "They are not the estimates of these inputs: run GMACS again, or use --fit."
+
+
+@dataclass(frozen=True)
+class Published:
+    """A value for every parameter, with the objective and standard errors if the file has them."""
+
+    path: Path
+    estimates: Floats
+    standard_errors: Floats
+    objective: float | None
+
+
+def estimates_file(folder: Path) -> Path | None:
+    """Find the file with a folder's estimates."""
+    found = matching(folder, "gmacs.par") or matching(folder, "gmacsall*.out")
+    if len(found) > 1:
+        names = some(path.name for path in found)
+        raise InputError(f"{folder} holds several results: {names}. Choose with --estimates.")
+    return found[0] if found else None
+
+
+def read_estimates(path: Path, run: Run) -> Published:
+    """Read a file of estimates, of either kind."""
+    text = file_bytes(path).decode("latin-1")
+    lines = text.split("\n")
+    if _TABLE in text:
+        estimates, standard_errors = _from_results(path, lines, run)
+    else:
+        estimates = _from_par(path, lines, run)
+        standard_errors = np.full(len(estimates), np.nan)
+    objective = _OBJECTIVE.search(text)
+    return Published(path, estimates, standard_errors, objective and to_number(objective[1]))
+
+
+def _from_par(path: Path, lines: list[str], run: Run) -> Floats:
+    vectors: dict[str, list[float]] = {}
+    current: list[float] = []
+    for number, line in enumerate(lines, start=1):
+        if heading := _VECTOR.fullmatch(line):
+            current = vectors.setdefault(_RENAMED.get(heading[1], heading[1]), [])
+        elif vectors:
+            current += [_number(word, path, number) for word in line.partition("#")[0].split()]
+    if not vectors:
+        raise InputError(f"{path} is neither a gmacs.par nor a Gmacsall.out with estimates.")
+    for name, parameters in run.vectors.items():
+        found = len(vectors.get(name, []))
+        if found != len(parameters):
+            raise InputError(
+                f"{path} has {count(found, 'value')} of {name}, and the inputs call for "
+                f"{len(parameters):,}. {_REMEDY}"
+            )
+    return np.array([value for name in run.vectors for value in vectors.get(name, [])])
+
+
+def _from_results(path: Path, lines: list[str], run: Run) -> tuple[Floats, Floats]:
+    """Take the free parameters from the table, and the fixed ones from the control file."""
+    start = next(place for place, line in enumerate(lines) if _TABLE in line) + 1
+    headings = "".join(lines[start : start + 1]).split()[2:]  # after the count and the name
+    if not {"Estimate", "Phase"} <= set(headings):
+        raise InputError(f"{path}, line {start + 1}: the headings lack Estimate or Phase.")
+    found, errors = [], []
+    for number, line in enumerate(lines[start + 1 :], start=start + 2):
+        if line.startswith(">EOD<"):
+            break
+        row = dict(zip(headings, line.partition(":")[2].split(), strict=False))
+        if row and _number(row.get("Phase", ""), path, number) > 0:
+            found.append(_number(row.get("Estimate", ""), path, number))
+            errors.append(to_number(row.get("Standard_error", "")) or np.nan)
+    free = run.parameters.free
+    if len(found) != free.sum():
+        raise InputError(
+            f"{path} has {count(len(found), 'free parameter')}, and the inputs have "
+            f"{free.sum():,}. {_REMEDY}"
+        )
+    estimates, standard_errors = run.parameters.start.copy(), np.full(len(free), np.nan)
+    estimates[free], standard_errors[free] = found, errors
+    return estimates, standard_errors
+
+
+def _number(word: str, path: Path, line: int) -> float:
+    value = to_number(word)
+    if value is None:
+        raise InputError(f"{path}, line {line}: {word[:30]!r} stands where a number should.")
+    return value
