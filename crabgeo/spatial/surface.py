@@ -12,6 +12,7 @@ import shapely
 from crabgeo.base import caps
 from crabgeo.base.arrays import Floats
 from crabgeo.base.checks import check_choice
+from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import SIMULATED, HasNotes, note, noted, spans
 from crabgeo.base.output import new_file
@@ -30,6 +31,7 @@ Measure = Literal["biomass", "abundance"]
 Interpolation = Literal["idw", "kriging"]
 MEASURES = {"biomass": ("biomass_t_per_nmi2", "t"), "abundance": ("number_per_nmi2", "crab")}
 _NODATA = -9999.0
+_MOST_STATIONS = 2000
 
 
 @dataclass(frozen=True)
@@ -60,9 +62,10 @@ class Surface(HasNotes):
 
     Examples
     --------
-    >>> tows = pd.DataFrame({"station": ["G-20", "H-20", "H-21"], "num_cpue": [0, 10, 5]})
-    >>> interpolate_density("pibkc", tows.assign(year=2024), cell_km=10).unit
-    'crab/nmi2'
+    >>> import crabgeo
+    >>> tows = crabgeo.simulate_sparse_stock(years=3).densities
+    >>> interpolate_density("pibkc", tows, cell_km=10).values.shape
+    (44, 42)
     """
 
     values: Floats = field(repr=False)
@@ -103,6 +106,7 @@ class Surface(HasNotes):
         return Path(path)
 
 
+@documented
 @noted
 def interpolate_density(
     stock: StockLike,
@@ -115,7 +119,42 @@ def interpolate_density(
     cell_km: float = 2.0,
     **options: Unpack[DesignOptions],
 ) -> Surface:
-    """Interpolate one year's density, by default the last's, over the surveyed area."""
+    """Interpolate one year's density over the surveyed area.
+
+    For the spatial model's surface, with its uncertainty, see `SpatialFit.surface`.
+
+    Parameters
+    ----------
+    {stock}
+    {data}
+    year : int, optional
+        By default the last survey's.
+    group : str, optional
+        The size and sex group. By default the stock file's index, or the nearest there is.
+    measure : {"biomass", "abundance"}, optional
+        By default biomass, unless the data have no weights.
+    interpolation : {"idw", "kriging"}, default "idw"
+        Inverse distance among the stations that surround each place, or ordinary kriging.
+    cell_km : float, default 2
+        The width of the grid's cells, in km.
+
+    Other Parameters
+    ----------------
+    {design_options}
+
+    Returns
+    -------
+    Surface
+        With ``values`` per nmi², and ``save``, which writes a GeoTIFF.
+
+    Examples
+    --------
+    >>> import crabgeo
+    >>> tows = crabgeo.simulate_sparse_stock(years=3).densities
+    >>> surface = interpolate_density("pibkc", tows, year=2021, cell_km=10)
+    >>> surface.title, surface.unit
+    ('mature_male, 2021, idw', 't/nmi2')
+    """
     survey = open_survey(stock, data, options)
     rows, unit = select(survey, group, measure)
     year = int(rows.year.max()) if year is None else year
@@ -173,22 +212,20 @@ def surface_of(
     """Interpolate the stations' mean values."""
     check_choice("interpolation", interpolation, Interpolation)
     stations = station_means(rows).dropna()
-    if len(stations) < 3:
-        raise InputError(f"A surface needs 3 stations with positions, not {len(stations)}.")
+    if not 3 <= len(stations) <= _MOST_STATIONS:
+        raise InputError(
+            f"A surface needs 3 stations with positions, and at most {_MOST_STATIONS:,}; not "
+            f"{len(stations):,}."
+        )
     points = project_xy(stations.longitude, stations.latitude) / 1000
     values = stations.value.to_numpy()
-    predict = (
-        kriging(points, values)
-        if interpolation == "kriging" and np.ptp(values)
-        else inverse_distance
-    )
+    can_krige = interpolation == "kriging" and np.ptp(values) > 0
+    interpolate = kriging if can_krige else inverse_distance
     inside, centres, bounds = grid_over(
         surveyed_area(survey, rows.year).difference(land()), cell_km
     )
     density = np.full(inside.shape, np.nan)
-    density[inside] = predict(points, values, centres / 1000)
-    others = ~np.eye(len(values), dtype=bool)
-    guesses = [predict(points[rest], values[rest], points[~rest])[0] for rest in others]
+    density[inside], guesses = interpolate(points, values, centres / 1000)
     surface = Surface(
         density,
         bounds,
