@@ -1,25 +1,33 @@
 """Maps of survey density and bottom temperature: symbols, cells or a surface, a panel a period."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, TypeAlias, Unpack
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
 import numpy as np
 import pandas as pd
-import shapely
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from crabgeo.base import caps
 from crabgeo.base.checks import check_choice
+from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import count, note, spans
+from crabgeo.base.parallel import Progress
 from crabgeo.base.settings import parse_years
 from crabgeo.geo import grid
 from crabgeo.geo.projection import project_xy
-from crabgeo.plots.basemap import extent_of, fill, map_axes, map_legend, outline_pihcz
-from crabgeo.plots.drawing import GREY, INK, Where, drawing, spoken
+from crabgeo.plots.basemap import fill_cells, map_legend, outline_pihcz
+from crabgeo.plots.drawing import INK, Where, drawing, spoken
+from crabgeo.plots.page import Units
 from crabgeo.plots.scale import Scale
+from crabgeo.plots.spatial_layers import (
+    mark_stations,
+    shade,
+    shown_unit,
+    station_entries,
+    survey_ground,
+)
 from crabgeo.readers.inputs import Data
 from crabgeo.spatial.distribution import stations_of
 from crabgeo.spatial.surface import (
@@ -34,12 +42,17 @@ from crabgeo.stocks.stock import StockLike
 from crabgeo.strata.design import DesignOptions
 from crabgeo.survey.loading import Survey, open_survey
 
-Style = Literal["symbols", "cells", "idw", "kriging"]
+if TYPE_CHECKING:
+    from crabgeo.spatial.fitting import FitLike
+
+Style = Literal["symbols", "cells", "idw", "kriging", "model"]
 Years: TypeAlias = int | str | Sequence[int] | None
-_NONE_CAUGHT: dict[str, Any] = {"linestyle": "", "marker": "x", "color": GREY, "mew": 0.6}
+_METHODS = {"idw": " by inverse distance", "kriging": " by kriging"}
+_FAINTEST = 0.1  # of the lowest break; an interpolated density under this is left white
 _EMPTY_CELL: dict[str, Any] = {"facecolor": "white", "edgecolor": "#c4c4c4", "linewidth": 0.4}
 
 
+@documented
 @drawing
 def map_density(
     stock: StockLike,
@@ -50,20 +63,77 @@ def map_density(
     group: str | None = None,
     measure: Measure | None = None,
     style: Style = "symbols",
+    fit: "FitLike | None" = None,
+    progress: Progress | None = None,
     ax: Where = None,
+    width: float | None = None,
+    units: Units | None = None,
+    north_up: bool | None = None,
     **options: Unpack[DesignOptions],
 ) -> list[Axes]:
-    """Map density by station: for the last survey, a panel for each ``year``, or decadal means.
+    """Map survey density: by station, interpolated, or from the spatial model.
 
-    ``year`` may be ``1990``, ``[1990, 1995]`` or ``"1990-1995"``. The styles ``"idw"`` and
-    ``"kriging"`` interpolate.
+    Parameters
+    ----------
+    {stock}
+    {data}
+    year : int, list of int or str, optional
+        A panel for each, as ``1990``, ``[1990, 1995]`` or ``"1990-1995"``. By default the last
+        survey's.
+    decades : bool, default False
+        A panel of means for each decade instead.
+    group : str, optional
+        The size and sex group. By default the stock file's index, or the nearest there is.
+    measure : {"biomass", "abundance"}, optional
+        By default biomass, unless the data have no weights.
+    style : {"symbols", "cells", "idw", "kriging", "model"}, default "symbols"
+        ``"idw"`` and ``"kriging"`` interpolate each panel's stations. ``"model"`` fits the spatial
+        model to all years, and adds to each panel another of its uncertainty.
+    fit : SpatialFit or path, optional
+        For ``"model"``, a fit of these data, so that it need not be made again.
+    {progress}
+    {ax}
+    {width}
+    {units}
+    {north_up}
+
+    Other Parameters
+    ----------------
+    {design_options}
+
+    Returns
+    -------
+    {drawing}
+
+    Examples
+    --------
+    >>> import crabgeo
+    >>> tows = crabgeo.simulate_sparse_stock(years=3).densities
+    >>> len(map_density("pibkc", tows, year="2021-2022", style="cells").axes)
+    2
     """
     check_choice("style", style, Style)
+    if fit is not None and style != "model":
+        raise InputError("--fit goes with --style model.")
+    if style == "model":
+        from crabgeo.plots.spatial_maps import draw_model
+        from crabgeo.spatial.fitting import fit_with_boundary
+
+        asked = None if year is None else chosen_years(year)
+        fitted, boundary = fit_with_boundary(
+            stock, data, fit, group=group, measure=measure, progress=progress, **options
+        )
+        surveyed = fitted.observations.tows
+        rows = surveyed if asked is None else pd.DataFrame({"year": fitted.years})
+        panels = periods(rows, asked, decades)
+        years = {name: sorted(set(own.year)) for name, own in panels.items()}
+        return draw_model(fitted, years, boundary, ax)
     survey = open_survey(stock, data, options)
     rows, unit = select(survey, group, measure)
     return draw_density(survey, periods(rows, year, decades), unit, style, ax)
 
 
+@documented
 @drawing
 def map_temperature(
     stock: StockLike,
@@ -72,9 +142,38 @@ def map_temperature(
     year: Years = None,
     decades: bool = False,
     ax: Where = None,
+    width: float | None = None,
+    north_up: bool | None = None,
     **options: Unpack[DesignOptions],
 ) -> list[Axes]:
-    """Map bottom temperature by station, for the same choices of years as `map_density`."""
+    """Map bottom temperature by station, in °C.
+
+    Parameters
+    ----------
+    {stock}
+    {data}
+    year : int, list of int or str, optional
+        A panel for each, as in `map_density`. By default the last survey's.
+    decades : bool, default False
+        A panel of means for each decade instead.
+    {ax}
+    {width}
+    {north_up}
+
+    Other Parameters
+    ----------------
+    {design_options}
+
+    Returns
+    -------
+    {drawing}
+
+    Examples
+    --------
+    >>> import crabgeo
+    >>> len(map_temperature("pibkc", crabgeo.simulate_stock().hauls, decades=True).axes)
+    3
+    """
     survey = open_survey(stock, data, options, with_crab=False)
     return draw_temperature(survey, periods(temperatures(survey), year, decades), ax)
 
@@ -108,11 +207,15 @@ def periods(rows: pd.DataFrame, year: Years, decades: bool) -> dict[str, pd.Data
         rows = rows[rows.year == rows.year.max()]
     panels = [own for _, own in rows.groupby(rows.year // 10 if decades else rows.year)]
     caps.PANELS.check(len(panels), "The map")
-    return {"–".join(map(str, sorted({p.year.min(), p.year.max()}))): p for p in panels}
+    return {_period_name(own.year.min(), own.year.max()): own for own in panels}
+
+
+def _period_name(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}–{last}"
 
 
 def _ground(
-    survey: Survey, panels: dict[str, pd.DataFrame], title: str, ax: Where
+    survey: Survey, panels: dict[str, pd.DataFrame], subject: str, ax: Where
 ) -> tuple[list[Axes], float]:
     """Draw the panels' ground, and give the widest symbol that suits them."""
     rows = pd.concat(panels.values())
@@ -121,101 +224,77 @@ def _ground(
         raise InputError("No station has a position, so there is nothing to map.")
     if len(located) < len(rows):
         note(f"{count(len(rows) - len(located), 'station')} without a position not on the map.")
-    area = surveyed_area(survey, rows.year)
-    extent = extent_of([area, shapely.multipoints(located[["longitude", "latitude"]].to_numpy())])
-    means = any(own.year.nunique() > 1 for own in panels.values())
-    title = f"{survey.stock.name}: {'mean ' * means}{title}"
-    single = len(panels) == 1
-    axes = map_axes(
-        ax,
-        extent,
-        f"{title}, {next(iter(panels))}" if single else title,
-        [""] if single else list(panels),
-    )
-    for each in axes:
-        fill(each, [area], facecolor="white", edgecolor="#b5b5b5", linewidth=0.5, zorder=1)
-    points_a_cell = axes[0].bbox.width / axes[0].figure.dpi * 72 * 37_000 / (extent[2] - extent[0])
-    return axes, float(np.clip(points_a_cell * 0.95, 9, 20))
+    if any(own.year.nunique() > 1 for own in panels.values()):
+        subject = f"mean {subject}"
+    title, names = f"{survey.stock.name}: {subject}", list(panels)
+    if len(names) == 1:
+        title, names = f"{title}, {names[0]}", [""]
+    return survey_ground(ax, surveyed_area(survey, rows.year), located, title, names)
 
 
 def draw_density(
     survey: Survey, panels: dict[str, pd.DataFrame], unit: str, style: Style, ax: Where
 ) -> list[Axes]:
     """Map the ``value`` of the stations in each panel, on one scale."""
+    shown = shown_unit(unit)
     means = [station_means(rows).dropna() for rows in panels.values()]
+    means = [each.assign(value=each.value * shown.per_tonne) for each in means]
     if style == "cells" and not all(each.on_grid.all() for each in means):
         raise InputError("Only stations of the shelf grid have cells. Choose another style.")
     what = "biomass" if unit == "t" else "abundance"
-    method = {"idw": " by inverse distance", "kriging": " by kriging"}.get(style, "")
     group = spoken(next(iter(panels.values())).group.iloc[0])
-    axes, width = _ground(survey, panels, f"{what} density of {group}{method}", ax)
+    subject = f"{what} density of {group}{_METHODS.get(style, '')}"
+    axes, symbol_width = _ground(survey, panels, subject, ax)
     scale = Scale.of_amounts(pd.concat(means).value)
-    for each, rows, stations in zip(axes, panels.values(), means, strict=True):
+    for panel, rows, stations in zip(axes, panels.values(), means, strict=True):
         if style == "symbols":
-            _symbols(each, stations, scale, width)
+            _symbols(panel, stations, scale, symbol_width)
         elif style == "cells":
-            _cells(each, stations, scale, stations.value > 0)
-        else:
+            _cells(panel, stations, scale, stations.value > 0)
+        elif style in ("idw", "kriging"):
             surface = surface_of(survey, rows, unit, style)
-            colours = scale.colours[scale.classes(np.nan_to_num(surface.values))]
-            colours[..., 3] = surface.values > 0
-            west, south, east, north = surface.bounds
-            each.imshow(colours, extent=(west, east, south, north), zorder=2, interpolation="none")
-            _marks(
-                each,
-                stations[stations.value > 0],
-                linestyle="",
-                marker=".",
-                color=INK,
-                ms=width / 6,
-            )
-        if style != "cells":
-            _marks(each, stations[stations.value == 0], ms=width / 4.5, **_NONE_CAUGHT)
-    handles = scale.handles(width if style == "symbols" else None)
-    handles = handles if any(each.value.any() for each in means) else []
-    cross = Line2D([], [], label="none caught", ms=4, **_NONE_CAUGHT)
-    handles.append(Patch(label="none caught", **_EMPTY_CELL) if style == "cells" else cross)
-    if method:
-        handles.append(
-            Line2D([], [], linestyle="", marker=".", color=INK, label="station with crab")
-        )
-    map_legend(axes, [*handles, *outline_pihcz(axes)], f"Density ({unit}/nmi²)")
+            values, area = surface.values * shown.per_tonne, surveyed_area(survey, rows.year)
+            shade(panel, values, surface.bounds, area, scale, least=scale.breaks[0] * _FAINTEST)
+            mark_stations(panel, stations, symbol_width)
+    any_crab = any(each.value.any() for each in means)
+    handles = scale.handles(symbol_width if style == "symbols" else None) if any_crab else []
+    if style == "cells":
+        handles.append(Patch(label="none caught", **_EMPTY_CELL))
+    else:
+        handles += station_entries(with_crab=style != "symbols")
+    map_legend(axes, [*handles, *outline_pihcz(axes)], f"Density ({shown.name}/nmi²)")
     return axes
 
 
 def draw_temperature(survey: Survey, panels: dict[str, pd.DataFrame], ax: Where) -> list[Axes]:
     """Map the temperatures in each panel, on one scale."""
     means = [station_means(rows).dropna() for rows in panels.values()]
-    axes, width = _ground(survey, panels, "bottom temperature", ax)
+    axes, symbol_width = _ground(survey, panels, "bottom temperature", ax)
     scale = Scale.of_temperatures(pd.concat(means).value)
-    for each, stations in zip(axes, means, strict=True):
-        _cells(each, stations[stations.on_grid], scale, True)
+    for panel, stations in zip(axes, means, strict=True):
+        _cells(panel, stations[stations.on_grid], scale, True)
         loose = stations[~stations.on_grid]
         x, y = project_xy(loose.longitude, loose.latitude).T
         colours = scale.colours[scale.classes(loose.value)]
-        each.scatter(
-            x, y, (width / 2) ** 2, color=colours, edgecolors=INK, linewidths=0.3, zorder=5
-        )
+        size = (symbol_width / 2) ** 2
+        panel.scatter(x, y, size, color=colours, edgecolors=INK, linewidths=0.3, zorder=5)
     map_legend(axes, [*scale.handles(), *outline_pihcz(axes)], "Bottom temperature (°C)")
     return axes
 
 
-def _marks(ax: Axes, stations: pd.DataFrame, **look: Any) -> None:
-    ax.plot(*project_xy(stations.longitude, stations.latitude).T, zorder=5, **look)
-
-
-def _symbols(ax: Axes, stations: pd.DataFrame, scale: Scale, width: float) -> None:
+def _symbols(ax: Axes, stations: pd.DataFrame, scale: Scale, symbol_width: float) -> None:
     caught = stations[stations.value > 0].sort_values("value", ascending=False)
     x, y = project_xy(caught.longitude, caught.latitude).T
     classes = scale.classes(caught.value)
     look: dict[str, Any] = {"edgecolors": INK, "linewidths": 0.4, "alpha": 0.92, "zorder": 6}
-    ax.scatter(x, y, scale.areas(width)[classes], color=scale.colours[classes], **look)
+    ax.scatter(x, y, scale.areas(symbol_width)[classes], color=scale.colours[classes], **look)
+    mark_stations(ax, stations[stations.value == 0], symbol_width)
 
 
 def _cells(ax: Axes, stations: pd.DataFrame, scale: Scale, coloured: Any) -> None:
-    colours = np.where(
-        np.reshape(coloured, (-1, 1)), scale.colours[scale.classes(stations.value)], 1.0
-    )
-    order = np.argsort([grid.is_corner(name) for name in stations.station], kind="stable")
-    shapes = [grid.station_polygon(name) for name in stations.station.iloc[order]]
-    fill(ax, shapes, zorder=2, **_EMPTY_CELL | {"facecolor": colours[order]})
+    white = 1.0
+    colours = scale.colours[scale.classes(stations.value)]
+    colours = np.where(np.reshape(coloured, (-1, 1)), colours, white)
+    corners_last = np.argsort([grid.is_corner(name) for name in stations.station], kind="stable")
+    shapes = [grid.station_polygon(name) for name in stations.station.iloc[corners_last]]
+    fill_cells(ax, shapes, zorder=2, **_EMPTY_CELL | {"facecolor": colours[corners_last]})

@@ -11,9 +11,9 @@ import pandas as pd
 from crabgeo.base.arrays import Floats
 from crabgeo.base.checks import normal_quantile
 from crabgeo.base.docs import documented
-from crabgeo.base.notes import SIMULATED, label, note, noted, spans
+from crabgeo.base.notes import SIMULATED, note, noted, spans
 from crabgeo.base.parallel import Progress
-from crabgeo.geo.boundaries import Boundary, BoundaryLike, load_boundary
+from crabgeo.geo.boundaries import BoundaryLike
 from crabgeo.spatial import diagnostics, validation
 from crabgeo.spatial.fitted import Fitted, explain_areas
 from crabgeo.spatial.model_surface import model_surfaces
@@ -153,8 +153,9 @@ class SpatialFit(Fitted):
         Surface
             With ``values``, ``log_sd`` and ``save``, which writes both to a GeoTIFF.
         """
-        self.explain()
         year = self.observations.last_survey if year is None else year
+        note(*self.notes)
+        self.label_projected([year])
         return model_surfaces(self, [[year]], self.boundary(boundary, exclude), cell_km)[0]
 
     @documented
@@ -302,21 +303,9 @@ class SpatialFit(Fitted):
         write_fit(self, Path(path))
         return Path(path)
 
-    def explain(self) -> None:
-        """Say the fit's notes again, and label any years that are projected."""
-        note(*self.notes)
-        if self.projected:
-            label(f"Projected past the last survey: {self.projected}.")
-
-    def boundary(self, area: BoundaryLike | None, exclude: BoundaryLike | None) -> Boundary | None:
-        """Read a boundary and its exclusion. None is the stock's own."""
-        if area is None and exclude is None:
-            return None
-        own = Boundary("the surveyed area", self.observations.ground.surveyed)
-        return load_boundary(own if area is None else area, exclude)
-
     def _nmi2(self, area: BoundaryLike | None, exclude: BoundaryLike | None) -> Floats:
-        self.explain()
+        note(*self.notes)
+        self.label_projected(self.years)
         boundary = self.boundary(area, exclude)
         areas = self.areas(boundary)
         if boundary is not None:

@@ -1,5 +1,6 @@
 """A fitted spatial model as arrays, fast enough to ask of a thousand boundaries."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Self
@@ -9,8 +10,8 @@ import numpy as np
 from crabgeo.base.arrays import Floats, Ints, ratio
 from crabgeo.base.checks import check_draws, check_year
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import HasNotes, count, note, spans, warn
-from crabgeo.geo.boundaries import Boundary
+from crabgeo.base.notes import HasNotes, count, label, note, spans, warn
+from crabgeo.geo.boundaries import Boundary, BoundaryLike, load_boundary
 from crabgeo.spatial.cells import Areas, Cells
 from crabgeo.spatial.model.laplace import Joint, Laplace, Model, one_thread
 from crabgeo.spatial.model.prediction import Posterior, Prediction
@@ -110,10 +111,17 @@ class Fitted(HasNotes):
             mode = Laplace.of(seen.model(last_year), self.estimate.parameters).mode
         return replace(self, mode=mode, last_year=last_year, notes=list(self.notes))
 
-    @property
-    def projected(self) -> str:
-        """The years after the last survey, as text."""
-        return spans(self.years[self.years > self.observations.last_survey])
+    def boundary(self, area: BoundaryLike | None, exclude: BoundaryLike | None) -> Boundary | None:
+        """Read a boundary and its exclusion. None is the stock's own."""
+        if area is None and exclude is None:
+            return None
+        own = Boundary("the surveyed area", self.observations.ground.within_stock)
+        return load_boundary(own if area is None else area, exclude)
+
+    def label_projected(self, years: Iterable[int]) -> None:
+        """Label any of some years that are after the last survey."""
+        if later := [year for year in years if year > self.observations.last_survey]:
+            label(f"Projected past the last survey: {spans(later)}.")
 
 
 def explain_areas(areas: Areas, name: str) -> None:

@@ -11,6 +11,7 @@ from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, WrongTypeError
 from crabgeo.base.notes import collecting, label, note, noted, spans
 from crabgeo.base.parallel import Progress
+from crabgeo.geo.boundaries import Boundary
 from crabgeo.readers.fields import group_name
 from crabgeo.readers.inputs import Data
 from crabgeo.spatial.cells import Cells
@@ -21,7 +22,7 @@ from crabgeo.spatial.observations import Observations, check_shelf, observations
 from crabgeo.spatial.saved import read_fit
 from crabgeo.spatial.surface import Measure
 from crabgeo.stocks.stock import Stock, StockLike, load_stock
-from crabgeo.strata.design import DesignOptions
+from crabgeo.strata.design import Design, DesignOptions
 from crabgeo.survey.loading import Survey, open_survey
 
 FitLike: TypeAlias = SpatialFit | str | os.PathLike[str]
@@ -184,6 +185,36 @@ def fit_for_survey(
         given = observations_of(survey, group, fit.observations.measure, last_year)
     _check_same_data(fit.observations, given)
     return fit
+
+
+def fit_with_boundary(
+    stock: StockLike,
+    data: Data | None,
+    saved: FitLike | None,
+    *,
+    group: str | None = None,
+    measure: Measure | None = None,
+    last_year: int | None = None,
+    progress: Progress | None = None,
+    **options: Unpack[DesignOptions],
+) -> tuple[SpatialFit, Boundary | None]:
+    """Fit the stock or check a saved fit, and read the boundary among the options apart from it."""
+    design = Design.of(options)
+    area, hole = design.area, design.hole  # read first, so that a bad file costs no fit
+    whole: DesignOptions = {**options, "boundary": None, "exclude": None}
+    if saved is None:
+        fit = fit_survey(
+            shelf_survey(stock, [] if data is None else data, whole),
+            group,
+            last_year,
+            measure,
+            progress,
+        )
+    elif data is None:
+        fit = fit_for_stock(saved, load_stock(stock), group, measure).through(last_year)
+    else:
+        fit = fit_for_survey(saved, shelf_survey(stock, data, whole), group, last_year, measure)
+    return fit, fit.boundary(area, hole)
 
 
 def _check_same_data(saved: Observations, given: Observations) -> None:

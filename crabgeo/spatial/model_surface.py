@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from shapely import Geometry
 
 from crabgeo.base.arrays import Floats
 from crabgeo.base.errors import InputError
@@ -25,12 +26,10 @@ def model_surfaces(
     years = sorted({year for period in periods for year in period})
     if unknown := set(years) - set(fit.years.tolist()):
         raise InputError(f"The fit is of {spans(fit.years)}, and has no {spans(unknown)}.")
-    area = seen.ground.surveyed
-    whole = np.array_equal(areas.nmi2, fit.cells.nmi2)
     if boundary is not None:
         explain_areas(areas, boundary.name)
-        area = area if whole else polygonal(area.intersection(boundary.geometry))
-    inside, centres, bounds = grid_over(area.difference(land()), cell_km)
+    whole = np.array_equal(areas.nmi2, fit.cells.nmi2)
+    inside, centres, bounds = grid_over(mapped_area(fit, boundary).difference(land()), cell_km)
     rows = [np.searchsorted(fit.years, period) for period in periods]
     density, log_sd = np.full((2, len(periods), *inside.shape), np.nan)
     density[:, inside], log_sd[:, inside] = _period_means(fit, rows, centres / 1000)
@@ -54,6 +53,14 @@ def model_surfaces(
         f"{mapped / sum(each.total for each in surfaces):.2f} of the index."
     )
     return surfaces
+
+
+def mapped_area(fit: Fitted, boundary: Boundary | None) -> Geometry:
+    """Give the surveyed area within a boundary: all of it, if that holds every cell whole."""
+    surveyed = fit.observations.ground.surveyed
+    if boundary is None or np.array_equal(fit.areas(boundary).nmi2, fit.cells.nmi2):
+        return surveyed
+    return polygonal(surveyed.intersection(boundary.geometry))
 
 
 def _period_means(

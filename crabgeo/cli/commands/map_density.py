@@ -1,12 +1,13 @@
 """``crabgeo map density``."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
 import crabgeo
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import label
-from crabgeo.cli.commands.map_options import Credit, Decades, Dpi, Years, save_map
+from crabgeo.cli.commands.map_options import Credit, Decades, Dpi, Years, save_map, with_page
 from crabgeo.cli.options import (
     AREA,
     STRATA,
@@ -18,11 +19,13 @@ from crabgeo.cli.options import (
     read,
     with_options,
 )
-from crabgeo.cli.output import PICTURES, check_target
+from crabgeo.cli.output import PICTURES, check_target, progress_bar
+from crabgeo.plots.page import page
 
 _RASTERS = (".tif", ".tiff")
 
 
+@with_page(north_up=True)
 @with_options(AREA, STRATA)
 def density(
     stock: Stock,
@@ -37,21 +40,46 @@ def density(
         str | None, option("--measure", "NAME", "biomass (default) or abundance.")
     ] = None,
     style: Annotated[
-        str | None, option("--style", "NAME", "symbols, cells, idw or kriging.")
+        str | None, option("--style", "NAME", "symbols, cells, idw, kriging or model.")
     ] = None,
     cell_km: Annotated[float, option("--cell-km", "KM", "The size of a GeoTIFF's cells.")] = 2,
+    fit: Annotated[
+        Path | None, option("--fit", "FILE", "For --style model, a fit from 'spatial --save'.")
+    ] = None,
     column: Columns = None,
     dpi: Dpi = 200,
     credit: Credit = "",
     **options: Any,
 ) -> None:
-    """Map survey density by station, or interpolated."""
+    """Map survey density by station, interpolated, or from the spatial model."""
     check_target(out, PICTURES + _RASTERS, options)
+    if fit and style != "model":
+        raise InputError("--fit goes with --style model.")
     data, options = read(files, column), options | {"group": group, "measure": measure}
-    if out.suffix.lower() not in _RASTERS:
-        options |= {"year": year, "decades": decades, "style": style or "symbols"}
-        return save_map(crabgeo.map_density(stock, data, **options), out, dpi, credit)
-    if decades or not (year or "0").isdecimal():
-        raise InputError("A GeoTIFF holds one year. Give it as --year 1990.")
-    options |= {"year": year and int(year), "interpolation": style or "idw", "cell_km": cell_km}
-    return label(f"Wrote {crabgeo.interpolate_density(stock, data, **options).save(out)}.")
+    if out.suffix.lower() in _RASTERS:
+        if decades or not (year is None or year.isdecimal()):
+            raise InputError("A GeoTIFF holds one year. Give it as --year 1990.")
+        if page().units != "t":
+            raise InputError("A GeoTIFF is in tonnes. Leave out --units.")
+        options |= {"year": None if year is None else int(year), "cell_km": cell_km}
+        if style == "model":
+            surface = _model_surface(stock, data, fit, **options)
+        else:
+            options["interpolation"] = style or "idw"
+            surface = crabgeo.interpolate_density(stock, data, **options)
+        label(f"Wrote {surface.save(out)}.")
+        return
+    options |= {"year": year, "decades": decades, "style": style or "symbols", "fit": fit}
+    with progress_bar("Fitting") if style == "model" else nullcontext() as bar:
+        drawn = crabgeo.map_density(stock, data, progress=bar, **options)
+    save_map(drawn, out, dpi, credit)
+
+
+def _model_surface(
+    stock: str, data: Any, saved: Path | None, year: int | None, cell_km: float, **options: Any
+) -> "crabgeo.Surface":
+    from crabgeo.spatial.fitting import fit_with_boundary
+
+    with progress_bar("Fitting") as bar:
+        fit, boundary = fit_with_boundary(stock, data, saved, progress=bar, **options)
+    return fit.surface(year, boundary=boundary, cell_km=cell_km)
