@@ -1,8 +1,6 @@
 """Users' polygons in: any projection, either side of 180°, repaired with a note."""
 
 import os
-import warnings
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,20 +10,127 @@ from shapely import Geometry
 from shapely.affinity import translate
 
 from crabgeo.base import caps
-from crabgeo.base.errors import InputError
+from crabgeo.base.errors import InputError, WrongTypeError
 from crabgeo.base.notes import count, note, some
-from crabgeo.geo.projection import polygonal, to_west_longitudes, unproject
-from crabgeo.readers.files import check_archive
+from crabgeo.geo.datums import in_degrees
+from crabgeo.geo.polygon_files import Layers, open_layers
+from crabgeo.geo.projection import in_russian_waters, polygonal, to_west_longitudes
+from crabgeo.geo.spelling import Spelling, parse_part
 from crabgeo.readers.layouts import header_key
 
 Polygons: TypeAlias = str | os.PathLike[str] | pd.DataFrame  # a file or a GeoDataFrame
-SUFFIXES = (".shp", ".zip", ".gpkg", ".geojson", ".json")
+LAYER_FIELD = "layer"
+# Longer than any edge that crabgeo writes, so that its own files come back with the same vertices.
+# An edge of this length strays from its line by a metre.
+_STEP_M = 6000
+
+
+class NotInFileError(InputError):
+    """A file has no such layer, field or feature as was typed after its ``#``."""
 
 
 def read_polygons(source: Polygons) -> pd.DataFrame:
     """Read a polygon file or a GeoDataFrame into its fields and a ``geometry`` in degrees."""
-    name = _describe(source)
-    layer = source if isinstance(source, pd.DataFrame) else _open(Path(source))
+    if isinstance(source, pd.DataFrame):
+        return _checked(source, describe(source))
+    spelling = spelled(source)
+    if spelling.growths:
+        raise InputError(f"{source}: only a boundary can be grown or shrunk, not these polygons.")
+    return read_file(spelling, every_layer=False)
+
+
+def spelled(source: str | os.PathLike[str]) -> Spelling:
+    """Split a file's name from what follows it."""
+    if not isinstance(source, str | os.PathLike):
+        raise WrongTypeError(f"Polygons are a file or a GeoDataFrame, not {source!r}.")
+    return parse_part(os.fspath(source))
+
+
+def describe(source: Polygons | Spelling) -> str:
+    """Name a source of polygons in a message."""
+    if isinstance(source, pd.DataFrame):
+        return "The GeoDataFrame"
+    spelling = source if isinstance(source, Spelling) else spelled(source)
+    return spelling.path.name if spelling.path else spelling.name
+
+
+def read_file(spelling: Spelling, every_layer: bool) -> pd.DataFrame:
+    """Read the features that a spelling chooses. Several layers need ``every_layer``."""
+    name = describe(spelling)
+    if spelling.path is None:
+        raise InputError(f"There is no file {name}.")
+    spelling.check()
+    with open_layers(spelling.path) as layers:
+        chosen, condition = _chosen_layers(layers, spelling.choice)
+        if len(chosen) > 1 and not (every_layer or condition):
+            raise InputError(
+                f"{name} has {len(chosen)} layers ({some(chosen)}). "
+                f"Name the one that you mean, as {name}#{chosen[0]}."
+            )
+        tables = {layer: layers[layer]() for layer in chosen}
+    if condition:
+        tables = _meeting(tables, condition, name)
+    filled = {layer: table for layer, table in tables.items() if len(table)}
+    if not filled:
+        raise InputError(f"{name} holds no polygons.")
+    checked = [_checked(table, name) for table in filled.values()]
+    if len(checked) == 1:
+        return checked[0]
+    labelled = [
+        table if LAYER_FIELD in table else table.assign(**{LAYER_FIELD: layer})
+        for layer, table in zip(filled, checked, strict=True)
+    ]
+    return pd.concat(labelled, ignore_index=True)
+
+
+def _chosen_layers(layers: Layers, choice: str) -> tuple[list[str], str]:
+    """Split LAYER, FIELD=VALUE or LAYER#FIELD=VALUE into the layers to read and the condition."""
+    first, _, rest = choice.partition("#")
+    for wanted, condition in ((choice, ""), (first, rest)):
+        if wanted in layers:
+            return [wanted], condition
+        if alike := [layer for layer in layers if layer.lower() == wanted.strip().lower()]:
+            return alike, condition
+    return list(layers), choice
+
+
+def _meeting(tables: dict[str, Any], condition: str, name: str) -> dict[str, Any]:
+    """Keep the features with one of the values of FIELD=VALUE,VALUE, or with a bare name."""
+    features = pd.concat([pd.DataFrame(table) for table in tables.values()], ignore_index=True)
+    title, equals, typed = condition.partition("=")
+    if equals:
+        held = required_field(features, name, title.strip())
+        values = [typed] if _equal(held, typed).any() else typed.split(",")
+        if absent := [value for value in values if not _equal(held, value).any()]:
+            raise NotInFileError(
+                f"{name} has no feature whose {title} is '{absent[0]}'. "
+                f"It has: {some(held.dropna(), 20)}."
+            )
+        keep = np.any([_equal(held, value) for value in values], axis=0)
+    else:
+        # To GIS programs, the folders of a KML file are its layers.
+        labels = [field(features, label) for label in ("folder", "name")]
+        matches = [_equal(held, condition) for held in labels if held is not None]
+        if (keep := next((match for match in matches if match.any()), None)) is None:
+            raise NotInFileError(
+                f"{name} has no layer '{condition}'. Its layers are: {some(tables, 20)}. "
+                "For some features, write #FIELD=VALUE."
+            )
+    starts = np.cumsum([len(table) for table in tables.values()])[:-1]
+    kept = zip(tables.items(), np.split(keep, starts), strict=True)
+    return {layer: table[wanted] for (layer, table), wanted in kept}
+
+
+def _equal(held: pd.Series, typed: str) -> np.ndarray:
+    """Compare a field with a typed value: exactly, or failing that in any case or as a number."""
+    value = typed.strip().strip("'\"")
+    if (exact := held == value).any():
+        return np.asarray(exact)
+    same_number = pd.to_numeric(held, errors="coerce") == pd.to_numeric(value, errors="coerce")
+    return np.asarray(same_number | (held.str.lower() == value.lower()))
+
+
+def _checked(layer: Any, name: str) -> pd.DataFrame:
     if not len(layer) or not hasattr(layer, "crs"):
         raise InputError(f"{name} holds no polygons.")
     if layer.crs is None:
@@ -53,15 +158,10 @@ def read_polygons(source: Polygons) -> pd.DataFrame:
 def read_labelled(source: Polygons, *field_names: str) -> pd.DataFrame:
     """Read polygons and dissolve them by the first of the fields that they have."""
     layer = read_polygons(source)
-    labels = field(layer, *field_names)
-    if labels is None:
-        fields = some(layer.columns.drop("geometry"), 12) or "none"
-        raise InputError(
-            f"{_describe(source)} needs a '{field_names[0]}' field. Its fields are: {fields}."
-        )
+    labels = required_field(layer, describe(source), *field_names)
     if labels.isna().any():
         raise InputError(
-            f"{_describe(source)}: feature {labels.isna().argmax() + 1} has no "
+            f"{describe(source)}: feature {labels.isna().argmax() + 1} has no "
             f"{field_names[0]}. Fill it in."
         )
     groups = layer.groupby(labels.to_numpy(), sort=False)
@@ -77,55 +177,40 @@ def field(layer: pd.DataFrame, *names: str) -> pd.Series | None:
     return layer[found].astype("str").str.strip().str.replace(r"\.0$", "", regex=True)
 
 
-def _describe(source: Polygons) -> str:
-    return "The GeoDataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
+def required_field(layer: pd.DataFrame, file: str, *names: str) -> pd.Series:
+    """Give the first of some fields as `field` does, or refuse a file that has none of them."""
+    found = field(layer.drop(columns="geometry", errors="ignore"), *names)
+    if found is None:
+        fields = field_list(layer) or "none"
+        raise NotInFileError(f"{file} needs a '{names[0]}' field. Its fields are: {fields}.")
+    return found
 
 
-def _open(path: Path) -> Any:
-    import pyogrio
-
-    if not path.is_file():
-        raise InputError(f"There is no file {path}.")
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"{path.name} is not a polygon file. Use one of: {', '.join(SUFFIXES)}.")
-    caps.POLYGON_BYTES.check(path.stat().st_size, path.name)
-    location = _inside_zip(path) if path.suffix.lower() == ".zip" else str(path.resolve())
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            layers = [name for name, kind in pyogrio.list_layers(location) if kind]
-            if len(layers) > 1:
-                raise InputError(
-                    f"{path.name} has {len(layers)} layers ({some(layers)}). "
-                    "Save the one that you mean to a file of its own."
-                )
-            return pyogrio.read_dataframe(location, *layers, on_invalid="fix")
-    except (RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
-        raise InputError(
-            f"{path.name} cannot be read as polygons. A shapefile needs its .shx, .dbf and .prj "
-            "files beside it; otherwise export it again."
-        ) from error
-
-
-def _inside_zip(path: Path) -> str:
-    members = check_archive(path, caps.POLYGON_BYTES)
-    found = [m for m in members if m.lower().endswith(".shp") and not m.startswith("__MACOSX")]
-    if len(found) != 1:
-        raise InputError(f"{path.name} holds {count(len(found), 'shapefile')}; it must hold one.")
-    return f"/vsizip/{path.resolve().as_posix()}/{found[0]}"
+def field_list(layer: pd.DataFrame) -> str:
+    """List a layer's fields for a message."""
+    return some(layer.columns.drop("geometry", errors="ignore"), 20)
 
 
 def _to_degrees(shapes: np.ndarray, crs: Any, name: str) -> np.ndarray:
+    if not np.isfinite(shapely.get_coordinates(shapes)).all():
+        raise InputError(f"{name} has a coordinate that is not a number. Correct it.")
     if crs.is_projected:
-        step = 2000 / crs.axis_info[0].unit_conversion_factor  # edges are straight in their CRS
+        step = _STEP_M / crs.axis_info[0].unit_conversion_factor  # edges are straight in their CRS
         caps.VERTICES.check(shapely.length(shapes).sum() / step, name)
-        shapes = unproject(shapely.segmentize(shapes, step), crs.to_wkt())
+        shapes = shapely.segmentize(shapes, step)
     elif not crs.is_geographic:
         raise InputError(f"{name} is in '{crs.name}', which is not tied to the Earth.")
+    shapes = np.asarray(in_degrees(shapes, crs, name))
     longitude, latitude = shapely.get_coordinates(shapes).T
     if not (np.all(np.abs(longitude) <= 360) and np.all(np.abs(latitude) <= 90)):
         raise InputError(
             f"{name} has coordinates that do not fit its projection, {crs.name}. "
             "Are latitude and longitude swapped, or is the projection mislabelled?"
+        )
+    if crs.is_geographic and np.all((longitude > 0) & in_russian_waters(longitude, latitude)):
+        raise InputError(
+            f"{name} lies at {longitude.min():g} to {longitude.max():g}°E, in Russian waters: its "
+            "longitudes have no sign. Write west longitudes as negative."
         )
     return shapes
 
@@ -134,10 +219,18 @@ def _repaired(shapes: np.ndarray, name: str) -> list[Geometry]:
     features = [[_unwrapped(part) for part in shapely.get_parts(polygonal(s))] for s in shapes]
     if faulty := sum(not shapely.is_valid(parts).all() for parts in features):
         note(f"{name}: {count(faulty, 'polygon')} crossed itself and was repaired, all parts kept.")
-    whole = [polygonal(shapely.union_all(shapely.make_valid(parts))) for parts in features]
+    whole = [_joined(parts) for parts in features]
     if any(shape.is_empty for shape in whole):
         raise InputError(f"{name} holds a polygon without area. Remove or redraw it.")
     return whole
+
+
+def _joined(parts: list[Geometry]) -> Geometry:
+    """Make one valid shape of a feature's parts. One that is valid already keeps every vertex."""
+    as_given = polygonal(shapely.GeometryCollection(parts))
+    if as_given.is_valid:
+        return as_given
+    return polygonal(shapely.union_all(shapely.make_valid(parts)))
 
 
 def _unwrapped(polygon: Geometry) -> Geometry:

@@ -1,7 +1,7 @@
 """Longitudes, projections and areas."""
 
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -69,7 +69,7 @@ def first_containing(geometries: Iterable[Geometry], longitude: Floats, latitude
     return found
 
 
-@cache
+@lru_cache(maxsize=64)
 def _transformer(crs: str) -> Transformer:
     return Transformer.from_crs("EPSG:4269", crs, always_xy=True)
 
@@ -99,6 +99,23 @@ def project(geometry: Any, crs: str = ALBERS) -> Any:
 def unproject(geometry: Any, crs: str = ALBERS) -> Any:
     """Bring a projected geometry, or an array of them, back to degrees."""
     return shapely.transform(geometry, lambda xy: unproject_xy(xy[:, 0], xy[:, 1], crs))
+
+
+def buffering(shape: Geometry) -> Callable[[float], Geometry]:
+    """Give a function that grows a shape by so many metres, or shrinks it if they are negative."""
+    centre = shape.centroid
+    crs = f"+proj=aeqd +lon_0={centre.x} +lat_0={centre.y} +ellps=GRS80"
+    flat = project(shape, crs).simplify(10)
+    return lambda metres: unproject(flat.buffer(metres).segmentize(20_000), crs)
+
+
+def in_russian_waters(longitude: ArrayLike, latitude: ArrayLike) -> Bools:
+    """Tell which points lie where Alaska's would if their longitudes had lost the minus sign.
+
+    That is east of 130°E, and north-west of a line just beyond the maritime boundary.
+    """
+    east, north = west_longitude(longitude) + 360, np.asarray(latitude, dtype=float)
+    return np.asarray((east > 130) & (east < 180) & (north > 52.5 + 0.6 * (east - 167)))
 
 
 def area_km2(geometry: Any) -> Any:

@@ -8,22 +8,34 @@ from shapely import Geometry
 
 from crabgeo.base import caps
 from crabgeo.base.arrays import Floats
-from crabgeo.base.errors import InputError, unknown
+from crabgeo.base.docs import documented
+from crabgeo.base.errors import unknown
 from crabgeo.base.units import KM_PER_NMI
-from crabgeo.geo.boundaries import Boundary, BoundaryLike, load_boundary
-from crabgeo.geo.projection import GEOD, polygonal, project, unproject
+from crabgeo.geo.boundaries import Boundary, BoundaryLike, check_movable, load_boundary
+from crabgeo.geo.projection import GEOD, buffering, polygonal
 
 _BEARINGS = {"north": 0, "east": 90, "south": 180, "west": 270}
-_FARTHEST_NMI = 500
 
 
+@documented
 def sweep_boundary(
     boundary: BoundaryLike, edge: str, distances_nmi: Sequence[float]
 ) -> list[Boundary]:
     """Move a boundary outward by each distance, or inward where it is negative.
 
-    ``edge`` is ``"buffer"`` for the whole outline, or ``"north"``, ``"east"``, ``"south"`` or
-    ``"west"`` for every stretch of it that faces that way.
+    Parameters
+    ----------
+    boundary : str, path, Boundary, GeoDataFrame or list of these
+        The boundary to start from. It cannot be a slope subarea, which has no exact outline.
+    edge : {"north", "east", "south", "west", "buffer"}
+        Move every stretch of the outline that faces that way, or with ``"buffer"`` all of it.
+    distances_nmi : list of float
+        How far, in nautical miles, up to 500 either way.
+
+    Returns
+    -------
+    list of Boundary
+        One for each distance, for `compare_boundaries`.
 
     Examples
     --------
@@ -33,31 +45,19 @@ def sweep_boundary(
     if edge != "buffer" and edge not in _BEARINGS:
         raise unknown("edge", edge, [*_BEARINGS, "buffer"])
     caps.SCENARIOS.check(len(distances_nmi), "The sweep")
-    if not all(abs(distance) <= _FARTHEST_NMI for distance in distances_nmi):
-        raise InputError(f"A sweep may move a boundary by {_FARTHEST_NMI} nmi at most.")
     base = load_boundary(boundary)
-    if base.is_approximate:
-        raise InputError(
-            f"{base.name} has no exact outline to move. Start the sweep from a polygon, "
-            "such as pribilof-district."
-        )
+    check_movable(base, distances_nmi)
     shape = base.geometry
-    move = _buffer(shape) if edge == "buffer" else _edge_mover(shape, _BEARINGS[edge])
+    move = buffering(shape) if edge == "buffer" else _edge_mover(shape, _BEARINGS[edge])
     return [
         Boundary(
             f"{edge} {nmi:+g} nmi",
             polygonal(move(nmi * KM_PER_NMI * 1000)) if nmi else shape,
             offset_nmi=float(nmi),
+            files=base.files,
         )
         for nmi in distances_nmi
     ]
-
-
-def _buffer(shape: Geometry) -> Callable[[float], Geometry]:
-    centre = shape.centroid
-    crs = f"+proj=aeqd +lon_0={centre.x} +lat_0={centre.y} +ellps=GRS80"
-    flat = project(shape, crs).simplify(10)
-    return lambda metres: unproject(flat.buffer(metres).segmentize(20_000), crs)
 
 
 def _edge_mover(shape: Geometry, bearing: float) -> Callable[[float], Geometry]:

@@ -1,4 +1,4 @@
-"""The commands on where things are: regions, assign and strata."""
+"""The commands on where things are: regions and assign."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -20,7 +20,10 @@ from crabgeo.cli.output import LAYERS, TABLES, check_target, emit
 
 
 def regions(
-    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME...]")] = None,
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[B...]", help="Regions or any other boundaries, as pihcz+10nmi."),
+    ] = None,
     out: Annotated[
         Path | None,
         option(
@@ -29,12 +32,14 @@ def regions(
     ] = None,
     polygons: Polygons = None,
 ) -> None:
-    """List the regions with their areas, or export them for GIS."""
-    names = [name.strip().lower() for text in names or () for name in text.split(",")]
+    """List regions or your own boundaries with their areas, or export them for GIS."""
+    from crabgeo.geo.boundaries import boundary_files
+
+    names = names or []
     if out and (out.is_dir() or not out.suffix):
         files = crabgeo.export_layers(out, names, polygons=polygons)
         return label(f"Wrote {some(file.name for file in files)} to {out}.")
-    check_target(out, LAYERS + TABLES, polygons)
+    check_target(out, LAYERS + TABLES, [f for f in boundary_files([names, polygons]) if f.exists()])
     return emit_layer(crabgeo.list_regions(names, polygons=polygons), out)
 
 

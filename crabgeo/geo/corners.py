@@ -1,0 +1,163 @@
+"""A boundary given by its corners: a table of positions, or lines as they stand in a letter."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely import Geometry
+
+from crabgeo.base import caps
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import count, note
+from crabgeo.geo.projection import in_russian_waters, west_longitude
+from crabgeo.readers import values
+from crabgeo.readers.files import read_bytes
+from crabgeo.readers.inputs import read_positions
+from crabgeo.readers.layouts import SPELLINGS, header_key
+from crabgeo.readers.sheet import HEADER_WITHIN_ROWS
+from crabgeo.readers.text import to_utf8
+
+_Corner = tuple[float, float]  # longitude and latitude
+# Wide enough for all Alaska, and narrow enough to tell a latitude from a longitude.
+_LATITUDES, _LONGITUDES = (45, 80), (-230, -120)
+_LONGEST_LINE = 200
+_NAME_COLUMNS = ("name", "boundary", "alternative", "polygon")
+_LABEL = re.compile(
+    r"^(?:[-*•]\s+|(?:point|corner|pt)\.?\s*\w+[\s.:),]+|\(?(?:\d{1,3}|[a-z])[.)]\s+"
+    r"|(?:[a-z][a-z ]*\d*:|[ns][ew]\b)[\s,;]*)",
+    re.IGNORECASE,
+)
+_FIRST_CELL = re.compile(r"^\w+[\s,;|:]+")
+_AXIS_WORDS = re.compile(r"\b(?:lat(?:itude)?|lon(?:g|gitude)?)\b[.:=]?|[()\[\]]", re.IGNORECASE)
+_SIDE_WORDS = re.compile(r"\b(north|east|west)\b\.?|(?<![a-z])([new])\.", re.IGNORECASE)
+_BETWEEN_AXES = re.compile(r"[\s,;/|]+|(?<=[NEW])(?=[-\d])|(?<=[\d'′\"″])(?=[NEW]\d)")
+_HAS_A_POSITION = re.compile(r"^\W*[NEW]?\s?\d|\d\s?[°º˚]|(?<!\d)(?:1[2-9]\d\b|[4-7]\d[.,]\d)")
+
+
+def read_corners(path: Path) -> Any:
+    """Read a file of corners into one polygon, or into one for each name in a table."""
+    from geopandas import GeoDataFrame
+
+    if path.suffix.lower() != ".xlsx":
+        text = to_utf8(read_bytes(path), path.name).decode()
+        if not has_header(text):
+            return GeoDataFrame(geometry=[polygon_of_lines(text, path.name)], crs="EPSG:4269")
+    return GeoDataFrame(_polygons_of_table(path), crs="EPSG:4269")
+
+
+def has_header(text: str) -> bool:
+    """Tell whether text is a delimited table with a column of latitudes."""
+    for line in text.splitlines()[:HEADER_WITHIN_ROWS]:
+        cells = [header_key(cell) for cell in re.split(r"[,;\t|]", line)]
+        if len(cells) > 1 and any(cell in SPELLINGS["latitude"] for cell in cells):
+            return True
+    return False
+
+
+def _polygons_of_table(path: Path) -> list[dict[str, Any]]:
+    given, rows = read_positions(path, None)
+    if (missing := rows.longitude.isna()).any():
+        raise InputError(
+            f"{path.name}: corner {missing.argmax() + 1} has no position. Fill it in or remove it."
+        )
+    corners = rows[["longitude", "latitude"]].to_numpy()
+    for title, column in given.items():
+        names = column.astype("str").str.strip().replace("", None).ffill()
+        # A column in which every value is different names the corners, not the polygons.
+        if header_key(title) in _NAME_COLUMNS and names.value_counts().max() > 2:
+            return [
+                {title: name, "geometry": _polygon(corners[part.index], f"{path.name}, {name}")}
+                for name, part in names.groupby(names, sort=False, dropna=False)
+            ]
+    return [{"geometry": _polygon(corners, path.name)}]
+
+
+def polygon_of_lines(text: str, name: str) -> Geometry:
+    """Read a corner from each line. Prose may stand above and below them.
+
+    Examples
+    --------
+    >>> lines = ["The box:", "58°N 171°W", "58 00 N, 168 30 W", "-168.5 56.5"]
+    >>> polygon_of_lines("\\n".join(lines), "The letter").bounds
+    (-171.0, 56.5, -168.5, 58.0)
+    """
+    lines = pd.Series(text.splitlines(), dtype=object).str.strip()
+    lines = lines[(lines != "") & ~lines.str.startswith("#")]
+    caps.ROWS.check(len(lines), name)
+    placed = lines.index[lines.map(lambda line: bool(_HAS_A_POSITION.search(line))).astype(bool)]
+    if placed.empty:
+        raise InputError(f"{name} holds no corners. Write one on each line, as 57°54′N 171°00′W.")
+    listed = lines.loc[placed[0] : placed[-1]]
+    if prose := len(lines) - len(listed):
+        note(f"{name}: {count(prose, 'line')} of text around the corners left out.")
+    readings = listed.map(_readings)
+    if not readings.map(len).all():
+        numbered = listed.map(lambda line: _readings(_FIRST_CELL.sub("", line, count=1)))
+        labels_differ = listed.map(lambda line: re.split(r"\W", line)[0]).iloc[:-1].is_unique
+        if numbered.map(len).all() and labels_differ:
+            readings = numbered
+    for index, found in readings.items():
+        if len(found) != 1:
+            problem = "can be read in two ways" if found else "is not one position off Alaska"
+            raise InputError(
+                f"{name}, line {index + 1}: {listed[index][:60]!r} {problem}. Write it as "
+                "57°54′N 171°00′W or 57.9, -171, or start the line with # to leave it out."
+            )
+    return _polygon(np.array([found[0] for found in readings]), name)
+
+
+def _readings(line: str) -> list[_Corner]:
+    """List the distinct positions that a line can stand for."""
+    if len(line) > _LONGEST_LINE:
+        return []
+    line = _AXIS_WORDS.sub(" ", line.replace("–", "-")).strip()
+    line = _SIDE_WORDS.sub(lambda side: (side[1] or side[2])[0], _LABEL.sub("", line))
+    line = re.sub(r'"([^"]+)"(?=[,;\t]|$)', r"\1", line) if line.startswith('"') else line
+    found = set()
+    for first, second in _halves(line.upper().strip(" \t.,;")):
+        for north, west in ((first, second), (second, first)):
+            with suppress(ValueError):
+                latitude = values.coordinate(north, "NS")
+                longitude = float(west_longitude(values.coordinate(west, "EW")))
+                if _is_off_alaska(longitude, latitude):
+                    found.add((longitude, latitude))
+    return sorted(found)
+
+
+def _halves(line: str) -> Iterator[tuple[str, str]]:
+    """Cut a line in two at each place where one axis could end."""
+    for gap in _BETWEEN_AXES.finditer(line):
+        first, second = line[: gap.start()], line[gap.end() :]
+        # In 57,30,-171,15 the commas could be decimal marks, or stand before minutes.
+        if gap[0] != "," or "," not in first + second:
+            yield first, second
+
+
+def _is_off_alaska(longitude: float, latitude: float) -> bool:
+    (west, east), (south, north) = _LONGITUDES, _LATITUDES
+    return west < longitude < east and south < latitude < north
+
+
+def _polygon(corners: np.ndarray, name: str) -> Geometry:
+    """Join corners in their order, by lines that are straight in degrees."""
+    longitude, latitude = corners.T
+    russian = in_russian_waters(longitude, latitude)
+    if len(corners) and (russian.all() or (russian & (longitude < -188)).any()):
+        raise InputError(
+            f"{name}: corner {russian.argmax() + 1} is at {longitude[russian][0] + 360:g}°E, in "
+            "Russian waters. Write west longitudes as negative, or with a W."
+        )
+    if len(np.unique(corners, axis=0)) < 3:
+        raise InputError(f"{name} has fewer than three different corners. A box needs all four.")
+    polygon = shapely.Polygon(corners)
+    if not polygon.is_valid:
+        raise InputError(
+            f"{name}: the edges cross or run back along each other. List the corners in order "
+            "around the boundary, and give each of several polygons a value in a column 'name'."
+        )
+    return polygon
