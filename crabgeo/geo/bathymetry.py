@@ -1,6 +1,7 @@
 """Depth zones traced from a bathymetry raster."""
 
 import os
+import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 import rasterio
 import shapely
+from pyproj import CRS
 from rasterio import features
 from rasterio.windows import Window
 from shapely import Geometry
@@ -17,9 +19,20 @@ from shapely.geometry import shape
 from crabgeo.base import caps
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note
-from crabgeo.geo.projection import polygonal, project, to_west_longitudes, unproject
+from crabgeo.base.units import M_PER_FATHOM
+from crabgeo.geo.datums import in_degrees
+from crabgeo.geo.projection import polygonal, project, to_west_longitudes
 
 _STRIP_CELLS = 4_000_000
+_METRES_IN = {
+    r"m|met(er|re)s?": 1.0,
+    r"fms?|fa?th(om)?s?|ftm": M_PER_FATHOM,
+    r"ft|foot|feet|ftus|(us survey|us|international) (foot|feet|ft)": M_PER_FATHOM / 6,
+    r"km|kilomet(er|re)s?": 1000.0,
+    r"dm|decimet(er|re)s?": 0.1,
+    r"cm|centimet(er|re)s?": 0.01,
+    r"mm|millimet(er|re)s?": 0.001,
+}
 
 
 def depth_zones(
@@ -34,7 +47,7 @@ def depth_zones(
         raise InputError(f"There is no file {path}.")
     try:
         with warnings.catch_warnings(action="ignore"), _open(path) as raster:
-            crs = _crs(raster, path)
+            crs, own_crs = _crs(raster, path), raster.crs
             zone, transform = _classify(raster, _window(raster, crs, within, path), breaks_m, path)
     except rasterio.errors.RasterioError as error:
         raise InputError(f"{path.name} cannot be read as a GeoTIFF or NetCDF grid.") from error
@@ -42,7 +55,9 @@ def depth_zones(
     # Tracing in whole cells keeps shared edges identical until the last step.
     for outline, number in features.shapes(zone, mask=zone > 0):
         traced[int(number) - 1].append(shape(outline))
-    return [_to_degrees(shapely.MultiPolygon(parts), transform, crs) for parts in traced]
+    system = CRS(own_crs.to_wkt() if own_crs else "EPSG:4269")
+    zones = [shapely.MultiPolygon(parts) for parts in traced]
+    return [_to_degrees(cells, transform, system, path.name) for cells in zones]
 
 
 def _open(path: Path) -> Any:
@@ -72,6 +87,22 @@ def _crs(raster: Any, path: Path) -> str | None:
     return None
 
 
+def _metres_per_unit(raster: Any, path: Path) -> float:
+    """Give the size of the unit that the grid names for its values. Without one it is a metre."""
+    tags = {key.lower(): value for key, value in (raster.tags() | raster.tags(1)).items()}
+    unit = raster.units[0] or tags.get("units") or tags.get("unit") or "m"
+    words = re.sub(r"[\W_]+", " ", unit.lower()).strip() or "m"
+    for spellings, metres in _METRES_IN.items():
+        if re.match(rf"({spellings})\b", words):  # "metres below sea level" too
+            if metres != 1:
+                note(f"{path.name} is in {unit}, which was converted to metres.")
+            return metres
+    raise InputError(
+        f"{path.name} gives its values in '{unit}', which is no unit of depth that crabgeo knows. "
+        "Use a grid in metres, fathoms or feet."
+    )
+
+
 def _window(raster: Any, crs: str | None, within: Geometry, path: Path) -> Window:
     xy = shapely.get_coordinates(project(within, crs) if crs else within)
     if not crs and raster.bounds.right > 181:
@@ -96,12 +127,13 @@ def _classify(
     """Number each cell's depth zone from 1, with 0 for the rest."""
     zone = np.zeros((window.height, window.width), np.int16)
     rows = max(1, _STRIP_CELLS // window.width)
+    metres = _metres_per_unit(raster, path)
     below_zero = blank = 0
     for top in range(0, window.height, rows):
         height = min(rows, window.height - top)
         strip = Window(window.col_off, window.row_off + top, window.width, height)
         values = raster.read(1, window=strip, masked=True).astype("float32").filled(np.nan)
-        values = values * raster.scales[0] + raster.offsets[0]
+        values = (values * raster.scales[0] + raster.offsets[0]) * metres
         number = np.digitize(np.abs(values), breaks_m) % len(breaks_m)
         zone[top : top + height] = np.where(values < 0, -number, number)
         below_zero += int(np.nansum(np.sign(-values)))
@@ -111,18 +143,20 @@ def _classify(
     if not zone.any():
         raise InputError(
             f"{path.name} has no cell between {breaks_m[0]:g} and {breaks_m[-1]:g} m on the "
-            "slope. Its values must be metres."
+            "slope. Its values must be metres, unless it names their unit."
         )
     if blank:
         note(f"{path.name}: {blank:,} cells around the slope have no data, and are in no stratum.")
     return zone, raster.window_transform(window)
 
 
-def _to_degrees(cells: Geometry, transform: Any, crs: str | None) -> Geometry:
+def _to_degrees(cells: Geometry, transform: Any, crs: CRS, name: str) -> Geometry:
+    if cells.is_empty:
+        return cells
     matrix = np.reshape(transform, (3, 3))[:2]
     placed = shapely.transform(
-        shapely.segmentize(cells, 1) if crs else cells,
+        shapely.segmentize(cells, 1) if crs.is_projected else cells,
         lambda xy: xy @ matrix[:, :2].T + matrix[:, 2],
     )
-    placed = unproject(placed, crs) if crs else to_west_longitudes(placed)
+    placed = to_west_longitudes(in_degrees(placed, crs, name))
     return polygonal(shapely.make_valid(placed))

@@ -4,6 +4,7 @@ import rasterio
 import rasterio.shutil
 import shapely
 from rasterio.transform import from_origin
+from scipy.io import netcdf_file
 
 import crabgeo
 from crabgeo.base import caps
@@ -70,3 +71,32 @@ def test_own_depth_breaks_are_measured(tmp_path, slope):
     assert found.stratum.tolist() == ["21", "22"]
     assert found.area_km2.tolist() == pytest.approx(found.measured_km2.tolist())
     assert found.n_stations.sum() == 28
+
+
+@pytest.mark.parametrize("name", ["depth.tif", "depth.nc"])
+@pytest.mark.parametrize(
+    ("unit", "metres"), [("fathoms", 1.8288), ("ft", 0.3048), ("km", 1000), ("Meters (MLLW)", 1)]
+)
+def test_a_grids_own_unit_is_converted(tmp_path, name, unit, metres):
+    folder = tmp_path / "new! grids"
+    folder.mkdir()
+    with rasterio.open(seabed(folder / "depth.tif", sign=-1 / metres), "r+") as raster:
+        raster.units = [unit]
+        heights = raster.read(1)
+    with netcdf_file(folder / "depth.nc", "w") as file:
+        axes = {"lat": 61.95 - 0.1 * np.arange(100), "lon": -179.95 + 0.1 * np.arange(200)}
+        for (axis, degrees), way in zip(axes.items(), ("north", "east"), strict=True):
+            file.createDimension(axis, len(degrees))
+            file.createVariable(axis, "d", [axis])[:] = degrees
+            file.variables[axis].units = f"degrees_{way}"
+        for variable in ("quality", "elevation"):
+            file.createVariable(variable, "f", list(axes))[:] = heights
+        file.variables["elevation"].units = unit
+    assert km2(folder / name) == pytest.approx(TRUE_KM2, rel=0.003)
+
+
+def test_a_grid_of_something_else_is_refused(tmp_path):
+    with rasterio.open(seabed(tmp_path / "depth.tif"), "r+") as raster:
+        raster.update_tags(1, units="degC")
+    with pytest.raises(crabgeo.InputError, match="'degC', which is no unit of depth"):
+        km2(tmp_path / "depth.tif")
