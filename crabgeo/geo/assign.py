@@ -8,6 +8,7 @@ import pandas as pd
 
 from crabgeo.base.arrays import Floats, Ints
 from crabgeo.base.checks import check_year
+from crabgeo.base.docs import documented
 from crabgeo.base.notes import count, note, noted
 from crabgeo.geo import grid, slope
 from crabgeo.geo.layers import official_subareas
@@ -15,9 +16,14 @@ from crabgeo.geo.polygons import Polygons
 from crabgeo.geo.projection import contains, first_containing
 from crabgeo.geo.regions import DISTRICTS, NMFS_AREAS, region
 from crabgeo.geo.stat_areas import StatAreas
+from crabgeo.readers import values
 from crabgeo.readers.inputs import TableLike, read_positions
 
+# No leading zero, and no more whole digits than Excel keeps.
+_PLAIN_NUMBER = r"[-+]?(0|[1-9]\d{0,14})([.,]\d+)?([eE][-+]\d\d?)?"
 
+
+@documented
 @noted
 def assign_points(
     table: TableLike,
@@ -30,9 +36,28 @@ def assign_points(
 ) -> pd.DataFrame:
     """Add the station and the areas that each position lies in, keeping rows and columns as given.
 
-    Corner stations count in their years: each row's own, or ``year`` where it has none.
-    ``stat_areas`` and ``polygons`` (slope strata) replace the built-in shapes, and
-    ``bathymetry`` the built-in depths, for rows without a depth of their own.
+    Parameters
+    ----------
+    table : path or DataFrame
+        Any table with a longitude and a latitude, in decimal degrees or with minutes.
+    year : int, optional
+        The grid's year, for rows without their own. Corner stations count only in their years.
+    stat_areas : path or GeoDataFrame, optional
+        Official polygons of the ADF&G stat areas, in place of the built-in cells.
+    polygons : path or GeoDataFrame, optional
+        The slope's official strata, in place of the built-in sketch.
+    bathymetry : path, optional
+        A GeoTIFF or NetCDF grid in place of the built-in depths, for rows without a depth.
+    columns : dict, optional
+        Your headers for our columns, as ``{"longitude": "X"}``.
+
+    Returns
+    -------
+    DataFrame
+        The table, then ``station``, ``district``, ``in_pihcz``, ``stat_area``, ``nmfs_area``
+        (513, 517 or 521) and ``slope_subarea``. Each is empty where it does not apply.
+
+        {notes}
 
     Examples
     --------
@@ -59,6 +84,28 @@ def assign_points(
         "slope_subarea": pd.arrays.IntegerArray(subarea, subarea == 0),
     }
     return _make_room(given, list(added)).assign(**added)
+
+
+def with_numbers(table: pd.DataFrame) -> pd.DataFrame:
+    """Turn the columns of text that hold only numbers into numbers. Codes such as 007 stay.
+
+    Examples
+    --------
+    >>> given = pd.DataFrame({"id": ["007", "12"], "lat": ["57.30", "58"], "kg": ["1,5", "2"]})
+    >>> with_numbers(given).iloc[0].tolist()
+    ['007', np.float64(57.3), np.float64(1.5)]
+    """
+    table = table.copy()
+    for place in np.flatnonzero([dtype == "str" for dtype in table.dtypes]):
+        cells = table.iloc[:, place].str.strip()
+        cells = cells.mask(cells.isin(("", "NA")))
+        written = cells.dropna()
+        commas = written[written.str.contains(",")]
+        could_be_thousands = len(commas) > 0 and commas.str.fullmatch(values.TWO_WAY).all()
+        two_marks = len(commas) > 0 and written.str.contains(".", regex=False).any()
+        if written.str.fullmatch(_PLAIN_NUMBER).all() and not (could_be_thousands or two_marks):
+            table.isetitem(place, cells.str.replace(",", ".").astype(float))
+    return table
 
 
 def _subareas(

@@ -1,7 +1,8 @@
+import openpyxl
 import pandas as pd
 import pytest
 import shapely
-from helpers import layer, said
+from helpers import FAULTS, layer, said
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -90,3 +91,18 @@ def test_official_stat_areas_replace_the_cells():
     )
     found = assign([-169.8, -169.2, -160], [56.7] * 3, stat_areas=pieces)
     assert found.stat_area.tolist() == [695631, 695632, pd.NA]
+
+
+def test_equal_headers_are_both_saved(cli):
+    assert cli("assign", FAULTS / "equal_headers.csv", "--out x.parquet").status == 0
+    assert pd.read_parquet("x.parquet")[["x", "x_2"]].to_numpy().tolist() == [["a", "b"]]
+
+
+def test_numbers_stay_numbers_in_a_workbook_and_codes_stay_text(cli, tmp_path):
+    (tmp_path / "tows.csv").write_text(
+        'id,lat,lon,n,big\n007,57.30,-169.6,NA,"1,216"\n8,57,-169,2,3'
+    )
+    assert cli("assign tows.csv --out tows.xlsx").status == 0
+    rows = list(openpyxl.load_workbook("tows.xlsx").active.values)
+    assert rows[1][:6] == ("007", 57.3, -169.6, None, "1,216", "H-20")
+    assert rows[2][3] == 2

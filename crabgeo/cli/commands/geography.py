@@ -62,7 +62,12 @@ def assign(
     }
     check_target(out, TABLES, file, layers)
     columns = pairs(column, "--column", "OURS=THEIRS")
-    emit(crabgeo.assign_points(file, year=year, columns=columns, **layers), out)
+    table = crabgeo.assign_points(file, year=year, columns=columns, **layers)
+    if out and out.suffix.lower() == ".xlsx":
+        from crabgeo.geo.assign import with_numbers
+
+        table = with_numbers(table)
+    emit(table, out)
 
 
 def emit_layer(layer: Any, out: Path | None) -> None:
