@@ -8,6 +8,9 @@ from helpers import ROOT, densities, said
 
 import crabgeo
 from crabgeo.geo import grid
+from crabgeo.geo.boundaries import load_boundary
+from crabgeo.spatial.distribution import share_in_zone
+from crabgeo.survey.loading import open_survey
 
 
 def test_centre_area_and_share_by_hand():
@@ -58,3 +61,28 @@ def test_the_geotiff_lies_under_the_shapefiles(cli, real, tmp_path):
     best = pd.read_csv(stations).query("YEAR == 1990 and SEX == 'males'").nlargest(1, "wgtCPUE")
     cells = geopandas.read_file(ROOT / "shapefiles/shelf_grid.shp").set_index("station")
     assert cells.geometry[best.GIS_STATION.item()].contains(peak)
+
+
+def test_any_zone_takes_the_place_of_the_pihcz(cli, tmp_path):
+    densities(G20=3, K20=1, C01=0, D01=0).to_csv(tmp_path / "tows.csv")
+    command = "distribution pibkc tows.csv --missing-stations untowed"
+    plain, same = cli(command).table, cli(command, "--zone pihcz").table
+    assert same.equals(plain.rename(columns={"share_in_pihcz": "share_in_zone"}))
+    assert cli(command, "--zone pihcz+30nmi").table.share_in_zone.item() == 1
+    assert "Warning: No station" in cli(command, "--zone st-matthew-section").err
+
+
+def test_a_slope_subareas_share_is_that_of_its_strata(slope):
+    found = crabgeo.describe_distribution("pigkc", slope, group="total", zone="slope-2")
+    whole = crabgeo.estimate_survey("pigkc", slope).query("group == 'total'").set_index("year")
+    part = (
+        crabgeo.estimate_survey("pigkc", slope, boundary="slope-2")
+        .query("group == 'total'")
+        .set_index("year")
+    )
+    weighed_only = part.biomass_t / whole.biomass_t  # for the years without counts
+    expected = (part.abundance / whole.abundance).fillna(weighed_only)
+    assert found.share_in_zone.tolist() == pytest.approx(list(expected))
+    survey = open_survey("pigkc", slope, {})
+    by_weight = share_in_zone(survey, "total", load_boundary("slope-2"), by="biomass")
+    assert by_weight.tolist() == pytest.approx(list(part.biomass_t / whole.biomass_t))
