@@ -15,11 +15,13 @@ from crabgeo.base.notes import collecting, note
 from crabgeo.base.output import new_folder
 from crabgeo.base.settings import Settings, Share, Years
 from crabgeo.geo import grid
-from crabgeo.geo.boundaries import REGIONS, Boundary, load_boundary
+from crabgeo.geo.boundaries import Boundary, boundary_files, load_boundary
+from crabgeo.geo.spelling import Spelling, parse_boundary
 from crabgeo.readers.inputs import Inputs, read_inputs
 from crabgeo.readers.values import is_stat_area
 from crabgeo.stocks.adopted import Adopted, one_for_each_year
 from crabgeo.stocks.rules import Gear, Tier4Rule, Tier5Rule, Zeros
+from crabgeo.stocks.strategy import Strategy
 from crabgeo.stocks.toml_text import read_stock_file
 
 Method = Literal["count", "clip", "measured", "domain"]
@@ -45,15 +47,8 @@ def _stat_area(code: int) -> int:
     return code
 
 
-def _places(text: str) -> str:
-    for part in map(str.strip, text.split(",")):
-        if part not in REGIONS and not Path(part).suffix:
-            raise ValueError(str(unknown("region", part, REGIONS)).removesuffix("."))
-    return text
-
-
 _Cells = Annotated[tuple[str, ...], BeforeValidator(lambda text: grid.expand_cells(str(text)))]
-_Places = Annotated[str, AfterValidator(_places)]
+_Places = Annotated[str, Field(min_length=1)]  # as --boundary takes them
 _Positive = Annotated[float, Field(gt=0)]
 
 
@@ -159,7 +154,7 @@ class Stock(Settings):
         The rule that sets the OFL.
     abc_buffer : float
         The share by which the ABC is below the OFL.
-    survey, sizes, weights, groups, bycatch, tier4, tier5, tables
+    survey, sizes, weights, groups, bycatch, tier4, tier5, tables, harvest
         The file's tables, each with its keys as attributes. Lengths are in mm.
     scenarios : tuple
         The boundaries and designs that every assessment compares.
@@ -192,6 +187,7 @@ class Stock(Settings):
     tables: Tables = Tables()
     scenarios: tuple[StandardScenario, ...] = ()
     adopted: Annotated[tuple[Adopted, ...], AfterValidator(one_for_each_year)] = ()
+    harvest: Strategy | None = None
     _file: Path = PrivateAttr(Path("stock.toml"))
 
     def __repr__(self) -> str:
@@ -251,33 +247,40 @@ def beside(stock: Stock, name: str) -> Path:
     return stock._file.parent / name
 
 
-def places(stock: Stock, text: str | None) -> list[str | Path] | None:
-    """Split a stock file's boundary into region names and the paths of files."""
-    parts = [part.strip() for part in (text or "").split(",")]
-    return [part if part in REGIONS else beside(stock, part) for part in parts] if text else None
+def places(stock: Stock, text: str | None) -> list[Spelling] | None:
+    """Split a stock file's boundary into regions and the files beside it."""
+    return parse_boundary(text, folder=stock._file.parent) if text else None
 
 
 def home(stock: Stock) -> Boundary:
     """Give the stock's own boundary."""
     parts = tuple(places(stock, stock.boundary) or ())
-    saved = tuple(part.stat().st_mtime_ns for part in parts if isinstance(part, Path))
+    saved = tuple(file.stat().st_mtime_ns for file in boundary_files(parts) if file.is_file())
     boundary, notes = _read_home(parts, saved)
     note(*notes)
     return boundary
 
 
 @lru_cache(maxsize=16)
-def _read_home(parts: tuple[str | Path, ...], saved: tuple[int, ...]) -> tuple[Boundary, list[str]]:
+def _read_home(parts: tuple[Spelling, ...], saved: tuple[int, ...]) -> tuple[Boundary, list[str]]:
     """Read a boundary once for each time that its files were saved, as every scenario asks."""
     with collecting(alone=True) as notes:
         return load_boundary(parts), notes
 
 
+def _areas_named(stock: Stock) -> dict[str, str | None]:
+    """Give each boundary in the stock file, by its key."""
+    areas = {"boundary": stock.boundary, "bycatch.area": stock.bycatch.area}
+    for number, scenario in enumerate(stock.scenarios):
+        areas[f"scenarios.{number}.boundary"] = scenario.boundary
+        areas[f"scenarios.{number}.exclude"] = scenario.exclude
+    return areas
+
+
 def files_of(stock: Stock) -> list[Path]:
     """List the stock file and every file that it names."""
-    areas = [stock.boundary, stock.bycatch.area]
-    areas += [text for each in stock.scenarios for text in (each.boundary, each.exclude)]
-    named = [part for text in areas for part in places(stock, text) or () if isinstance(part, Path)]
+    areas = _areas_named(stock).values()
+    named = [file for text in areas for file in boundary_files(places(stock, text))]
     tables = [beside(stock, name) for name in stock.tables.model_dump().values() if name]
     return list(dict.fromkeys([stock._file, *tables, *named]))
 
@@ -328,9 +331,19 @@ def load_stock(stock: StockLike) -> Stock:
         raise unknown("stock", stock, [*built_in_stocks(), "or a .toml file"])
     loaded = Stock.checked(read_stock_file(path), path.name)
     loaded._file = path
+    _check_places(loaded)
     if lost := [file for file in files_of(loaded) if not file.is_file()]:
         raise InputError(f"{path.name} names {lost[0]}, and there is no such file.")
     return loaded
+
+
+def _check_places(stock: Stock) -> None:
+    for key, text in _areas_named(stock).items():
+        for part in places(stock, text) or ():
+            try:
+                part.check()
+            except InputError as error:
+                raise InputError(f"{stock._file.name}, {key}: {error}") from None
 
 
 @documented
@@ -357,11 +370,8 @@ def init_stock(stock: StockLike, folder: str | os.PathLike[str]) -> Path:
     """
     original = load_stock(stock)
     files = files_of(original)
-    sidecars = [
-        f for file in files if file.suffix == ".shp" for f in file.parent.glob(f"{file.stem}.*")
-    ]
     with new_folder(folder, files) as scratch:
-        for file in (*files, *sidecars):
+        for file in files:
             name = Path(os.path.relpath(file, original._file.parent))
             if ".." in name.parts:
                 raise InputError(f"{file} is outside the stock file's folder. Copy it by hand.")

@@ -99,9 +99,9 @@ class Design:
     @property
     def files(self) -> list[Path]:
         """The files that these choices name."""
-        layers = [self.polygons, self.bathymetry]
-        named = [Path(layer) for layer in layers if isinstance(layer, str | os.PathLike)]
-        return [*boundary_files(self.boundary), *boundary_files(self.exclude), *named]
+        outlines = [self.boundary, self.exclude, self.polygons]
+        files = [file for outline in outlines for file in boundary_files(outline)]
+        return files if self.bathymetry is None else [*files, Path(self.bathymetry)]
 
     @cached_property
     def area(self) -> Boundary | None:

@@ -65,6 +65,16 @@ def test_a_stocks_boundary_may_be_a_file_beside_it(tmp_path):
     assert crabgeo.compute_strata(path, year=2024).area_nmi2.item() == 6 * 401
 
 
+def test_a_stocks_boundary_is_spelt_as_on_the_command_line(tmp_path):
+    path = crabgeo.init_stock("pibkc", tmp_path / "first")
+    shutil.copy(FAULTS / "alts.gpkg", path.parent)
+    text = path.read_text("utf-8").replace("pibkc-stock-area", "alts.gpkg#alt2+1nmi")
+    path.write_text(text, "utf-8")
+    copy = crabgeo.init_stock(path, tmp_path / "second")
+    named = crabgeo.compute_strata("pibkc", year=2024, boundary=f"{FAULTS}/alts.gpkg#alt2+1nmi")
+    assert crabgeo.compute_strata(copy, year=2024).area_nmi2.item() == named.area_nmi2.item()
+
+
 def test_init_does_not_replace_an_edited_file(tmp_path):
     path = crabgeo.init_stock("pibkc", tmp_path)
     path.write_text("mine")
