@@ -78,7 +78,9 @@ class Boundary:
         whole = self.drawn
         if self.subareas:
             known = outlines or slope.approximate_subareas()
-            whole = shapely.union_all([whole, *(known.get(n) for n in sorted(self.subareas))])
+            parts = [known[n] for n in sorted(self.subareas) if n in known]
+            is_one_subarea = len(parts) == 1 and whole.is_empty
+            whole = parts[0] if is_one_subarea else shapely.union_all([whole, *parts])
         return (
             polygonal(whole.difference(self.excluded.shape(outlines))) if self.excluded else whole
         )

@@ -11,7 +11,7 @@ from shapely.affinity import translate
 
 from crabgeo.base import caps
 from crabgeo.base.errors import InputError, WrongTypeError
-from crabgeo.base.notes import count, note, some
+from crabgeo.base.notes import count, note, some, warn
 from crabgeo.geo.datums import in_degrees
 from crabgeo.geo.polygon_files import Layers, open_layers
 from crabgeo.geo.projection import in_russian_waters, polygonal, to_west_longitudes
@@ -144,7 +144,7 @@ def _checked(layer: Any, name: str) -> pd.DataFrame:
     if blank.all():
         raise InputError(f"{name} holds no polygons.")
     if blank.any():
-        note(f"{name}: {count(blank.sum(), 'feature')} without a shape left out.")
+        warn(f"{name}: {count(blank.sum(), 'feature')} without a readable shape left out.")
     if kinds := {shape.geom_type for shape in shapes[~blank] if shapely.get_dimensions(shape) < 2}:
         raise InputError(
             f"{name} holds a {some(sorted(kinds))}, and a line or point encloses no area. "
