@@ -78,7 +78,9 @@ def test_a_wrong_spelling_names_its_cause(monkeypatch, typed, message):
 
 def test_features_are_joined_with_a_note_or_chosen_and_named_by_a_field(real):
     file = real / "gis/BSAI.shp"
-    assert said(crabgeo.list_regions(file), "17 features were joined")
+    with collecting() as notes:
+        load_boundary(file)
+    assert "17 features were joined" in notes[0]
     one, two = crabgeo.list_regions(f"{file}#NMFS_AREA=513,{file}#nmfs_area=513,517").itertuples()
     assert one.name == "BSAI#NMFS_AREA=513"
     assert one.area_km2 == pytest.approx(area_km2(region("nmfs-513")), rel=0.005)
