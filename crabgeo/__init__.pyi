@@ -34,6 +34,8 @@ from .plots.geography import map_strata as map_strata
 from .plots.sensitivity import map_influence as map_influence
 from .plots.sensitivity import plot_boundaries as plot_boundaries
 from .plots.sensitivity import plot_sweep as plot_sweep
+from .plots.spatial import plot_spatial as plot_spatial
+from .plots.spatial_maps import map_spatial_residuals as map_spatial_residuals
 from .plots.survey import plot_distribution as plot_distribution
 from .plots.survey import plot_overlap as plot_overlap
 from .plots.survey import plot_sizes as plot_sizes

@@ -17,6 +17,7 @@ from crabgeo.cli.commands.init import init
 from crabgeo.cli.commands.ofl import ofl
 from crabgeo.cli.commands.sensitivity import sensitivity
 from crabgeo.cli.commands.smooth import smooth
+from crabgeo.cli.commands.spatial import spatial
 from crabgeo.cli.commands.strata import strata
 from crabgeo.cli.commands.survey import survey
 
@@ -30,6 +31,7 @@ _COMMANDS = (
     distribution,
     bycatch,
     smooth,
+    spatial,
     ofl,
     sensitivity,
     csa,
