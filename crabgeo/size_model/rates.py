@@ -11,7 +11,7 @@ from scipy.special import expit as logistic
 
 from crabgeo.base.arrays import Bools, Floats
 from crabgeo.size_model.gamma import gamma_between
-from crabgeo.size_model.parameters import Values
+from crabgeo.size_model.parameters import Group, Values
 from crabgeo.size_model.run import Run
 from crabgeo.size_model.settings import FEMALE, MALE, Curve, Structure
 
@@ -72,7 +72,7 @@ def molting(run: Run, values: Values) -> Floats:
         curve = values.by_period(growth.molting)
         size_50, cv = curve[:, :1], curve[:, 1:]
         chance = 1 - logistic((structure.midpoints_mm - size_50) / (size_50 * cv))
-        by_sex.append(chance[growth.molting.period_of_year])
+        by_sex.append(_yearly(structure, growth.molting, chance))
     return np.stack(by_sex, axis=1)
 
 
@@ -86,7 +86,7 @@ def growth(run: Run, values: Values) -> Floats:
             by_sex.append(np.tile(own.matrix, (len(structure.survey_years), 1, 1)))
         else:
             matrices = _gamma_growth(structure, classes, values.by_period(own.increments))
-            by_sex.append(matrices[own.increments.period_of_year])
+            by_sex.append(_yearly(structure, own.increments, matrices))
     return np.stack(by_sex, axis=1)
 
 
@@ -153,7 +153,11 @@ def _curve(structure: Structure, values: Values, curve: Curve, scaled: bool) -> 
         at_size = logistic((structure.midpoints_mm - size_50) / width)
     if scaled:
         at_size = at_size / at_size[:, -1:]
-    return at_size[curve.group.period_of_year]
+    return _yearly(structure, curve.group, at_size)
+
+
+def _yearly(structure: Structure, group: Group, by_period: Floats) -> Floats:
+    return by_period[group.period_of_year[: len(structure.survey_years)]]
 
 
 def fishing_mortality(run: Run, values: Values) -> Floats:

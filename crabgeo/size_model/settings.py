@@ -3,8 +3,8 @@
 Sexes, seasons, fleets and classes count from 0 here, and from 1 in the files.
 """
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -94,6 +94,16 @@ class SizeTable:
     kind: Ints
     sample_size: Floats
     observed: Floats
+
+
+_Table = TypeVar("_Table", CatchTable, IndexTable, SizeTable)
+
+
+def rows_of(table: _Table, keep: Bools) -> _Table:
+    """Give a table with some of its rows."""
+    columns = {name: each for name, each in vars(table).items() if isinstance(each, np.ndarray)}
+    kept: dict[str, Any] = {name: column[keep] for name, column in columns.items()}
+    return replace(table, **kept)
 
 
 @dataclass(frozen=True)

@@ -13,21 +13,14 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 from scipy.special import expit
 
-from crabgeo.base.errors import InputError
+from crabgeo.base.extras import import_extra
 
 _LARGEST_EXPONENT = 300  # past which a logistic curve is 0, and its gradient would overflow
 
 
 def casadi() -> Any:
     """Import CasADi, which only fitting needs."""
-    try:
-        import casadi
-    except ImportError:
-        raise InputError(
-            'Fitting the size-structured model needs CasADi. Run pip install ".[fit]" in '
-            "crabgeo's folder."
-        ) from None
-    return casadi
+    return import_extra("casadi", "Fitting the size-structured model")
 
 
 class Symbols(NDArrayOperatorsMixin):
