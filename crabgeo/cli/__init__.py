@@ -4,19 +4,22 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from glob import glob
 
 _INTERRUPTED = 130  # what a shell gives for Ctrl-C
 
-
-def run(arguments: Sequence[str]) -> int:
-    """Run a command, and give its exit status. Its notes, or its error, go to standard error."""
-    # Imported here, so that `main` is already listening for Ctrl-C while they load.
+try:
     from crabgeo.base.advice import speaking_to_shell
     from crabgeo.base.errors import CrabgeoError
     from crabgeo.base.notes import collecting
     from crabgeo.cli.application import app
-    from crabgeo.cli.messages import print_notes
+    from crabgeo.cli.messages import print_error, print_notes
+except KeyboardInterrupt:  # these take most of the start-up, before `main` can listen
+    sys.exit(_INTERRUPTED)
 
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command, and give its exit status. Its notes, or its error, go to standard error."""
     # --verbose may stand anywhere, in any command.
     words = [word for word in arguments if word != "--verbose"]
     try:
@@ -37,8 +40,6 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _fail(message: str) -> int:
-    from crabgeo.cli.messages import print_error
-
     print_error(message)
     return 2
 
@@ -48,8 +49,6 @@ def expand_wildcards(arguments: Sequence[str]) -> list[str]:
 
     A pattern that matches nothing stays as typed, so that the error names it.
     """
-    from glob import glob
-
     words = []
     for word in arguments:
         if word.startswith(("~/", "~\\")):
