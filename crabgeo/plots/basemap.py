@@ -17,7 +17,7 @@ from crabgeo.plots.drawing.look import HALO
 from crabgeo.plots.extent import Extent, extent_of
 from crabgeo.plots.ground import add_paths, depth_entries, draw_graticule, draw_ground, paths
 from crabgeo.plots.places import CELLS, name_places
-from crabgeo.plots.sheet import SHEET, add_caption, add_legend, new_sheet
+from crabgeo.plots.sheet import SHEET, add_caption, add_legend, new_sheet, top_right
 
 __all__ = [
     "HALO",
@@ -95,8 +95,7 @@ def map_legend(axes: list[Axes], handles: Sequence[Any], title: str | None = Non
     if sheet := _sheet_of(axes):
         add_legend(sheet, handles, title)
     else:
-        top_right = max(axes, key=lambda ax: (round(ax.get_position().y1, 2), ax.get_position().x1))
-        legend_beside(top_right, handles, title)
+        legend_beside(top_right(axes), handles, title)
 
 
 def _sheet_of(axes: list[Axes]) -> Figure | None:

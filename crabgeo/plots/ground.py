@@ -74,16 +74,22 @@ def _cut_to(extent: Extent) -> tuple[list[Path], list[Path]]:
     window = *(corners.min(axis=0) - _BLEED_M), *(corners.max(axis=0) + _BLEED_M)
     contours = [shapely.get_parts(shapely.clip_by_rect(_contour(d), *window)) for d in _CONTOURS]
     lines = [_joined([shapely.get_coordinates(part) for part in parts]) for parts in contours]
-    return lines, paths([shapely.clip_by_rect(_land(), *window)])
+    return lines, paths([project(_land_near(extent))])
 
 
 def _joined(lines: list[Floats]) -> Path:
     return Path.make_compound_path(*map(Path, lines))
 
 
-@cache
-def _land() -> shapely.Geometry:
-    return shapely.make_valid(project(backdrop.land()), method="structure")
+def _land_near(extent: Extent) -> shapely.Geometry:
+    degrees = _degrees_over(extent)
+    return shapely.clip_by_rect(backdrop.land(), *degrees.min(axis=0) - 1, *degrees.max(axis=0) + 1)
+
+
+def _degrees_over(extent: Extent) -> Floats:
+    """Give the longitude and latitude of points all over a map."""
+    shares = np.linspace(0, 1, 15)
+    return unproject_xy(*extent.positions(*np.meshgrid(shares, shares)).T)
 
 
 @cache
@@ -125,7 +131,7 @@ def draw_graticule(ax: Axes, extent: Extent, inches: float, *, left: bool, botto
 @lru_cache(maxsize=16)
 def _lines(extent: Extent, which: int, most: int) -> _Lines:
     shares = np.linspace(0, 1, 41)
-    degrees = unproject_xy(*extent.positions(*np.meshgrid(shares, shares)).T)
+    degrees = _degrees_over(extent)
     low, high = degrees.min(axis=0), degrees.max(axis=0)
     edge = extent.positions(shares, 0) if which == _LONGITUDE else extent.positions(0, shares)
     at_edge = unproject_xy(*edge.T)[:, which]

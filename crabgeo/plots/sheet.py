@@ -12,8 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation, Transform
 
 from crabgeo.plots.drawing import GREY, plain
-from crabgeo.plots.drawing.legends import columns_fitting, entries, legend_at_right
-from crabgeo.plots.drawing.look import ignoring_missing_glyphs
+from crabgeo.plots.drawing.legends import columns_fitting, entries, height_inches, legend_at_right
 from crabgeo.plots.extent import Extent
 from crabgeo.plots.page import page
 
@@ -82,24 +81,29 @@ def add_caption(figure: Figure, text: str) -> None:
 def add_legend(figure: Figure, handles: Sequence[Any], title: str | None) -> None:
     """Put the legend beside the top row of panels, or under all that the sheet holds so far."""
     axes = figure.axes
+    content = entries(axes[0], handles, title)
     if _legend_goes_below(len(axes)):
-        content = entries(axes[0], handles, title)
-        legend = figure.legend(
+        columns = columns_fitting(content["labels"], figure.get_figwidth() - _LEFT)
+        figure.legend(
             **content,
-            ncols=columns_fitting(content["labels"], figure.get_figwidth() - _LEFT),
+            ncols=columns,
             columnspacing=1.2,
             loc="upper left",
             borderaxespad=0,
             bbox_to_anchor=(_LEFT - 0.05, _bottom(figure)),
             bbox_transform=_inches(figure),
         )
-    else:
-        top_right = max(axes, key=lambda ax: (round(ax.get_position().y1, 2), ax.get_position().x1))
-        legend = legend_at_right(top_right, handles, title)
-    with ignoring_missing_glyphs():
-        room_under = legend.get_window_extent().y0 / figure.dpi
-    if room_under < _CREDIT:
-        _lengthen(figure, _CREDIT - room_under)
+        _lengthen(figure, height_inches(content, columns))
+        return
+    corner = top_right(axes)
+    legend_at_right(corner, handles, title)
+    room = corner.get_position().y1 * figure.get_figheight() - _CREDIT
+    _lengthen(figure, max(height_inches(content, 1) - room, 0))
+
+
+def top_right(axes: Sequence[Axes]) -> Axes:
+    """Find the panel at the end of the top row."""
+    return max(axes, key=lambda ax: (round(ax.get_position().y1, 2), ax.get_position().x1))
 
 
 def _inches(figure: Figure) -> Transform:

@@ -1,5 +1,6 @@
 """Figures of the tier module: the fit and its checks, biomass at mating, and the control rule."""
 
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -75,8 +76,6 @@ def plot_fit(table: pd.DataFrame, *, ax: Where = None) -> list[Axes]:
 @drawing
 def plot_residuals(table: pd.DataFrame, *, ax: Where = None) -> list[Axes]:
     """Draw a fit's one-step-ahead residuals by year, and against normal quantiles."""
-    from scipy.special import ndtri
-
     require(table, "smooth_series", "year", "residual")
     rows = table.dropna(subset="residual")
     if rows.empty:
@@ -88,7 +87,7 @@ def plot_residuals(table: pd.DataFrame, *, ax: Where = None) -> list[Axes]:
     by_year.plot(rows.year, rows.residual, "o", color=BLUE, ms=3)
     by_year.set(title="One-step-ahead residuals", ylabel="Standard deviations")
     year_axis(by_year)
-    expected = ndtri((np.arange(len(rows)) + 0.5) / len(rows))
+    expected = [NormalDist().inv_cdf((rank + 0.5) / len(rows)) for rank in range(len(rows))]
     quantiles.axline((0, 0), slope=1, color=GREY, linewidth=0.6)
     quantiles.plot(expected, np.sort(rows.residual), "o", color=BLUE, ms=3)
     quantiles.set(title="Against a normal distribution", xlabel="Expected", ylabel="Residual")

@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from crabgeo.base.crab_years import crab_year_text
 from crabgeo.base.errors import InputError, WrongTypeError
+from crabgeo.plots.drawing.layout import GridLayout
 from crabgeo.plots.drawing.look import OUR_FIGURE
 from crabgeo.plots.drawing.words import figure_text
 from crabgeo.plots.page import page
@@ -54,6 +55,7 @@ def charts(
         if stack and page().is_narrow:
             rows, columns, height = number, 1, height * number / rows
         figure = new_figure(_USUAL_WIDTH_INCHES, height)
+        figure.set_layout_engine(GridLayout())
         grid = figure.add_gridspec(rows, columns)
         ax = [figure.add_subplot(grid[place]) for place in range(number)]
     axes = given_axes(ax, number)

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
+from crabgeo.plots.drawing.layout import BELOW
 from crabgeo.plots.drawing.look import OUR_FIGURE
 from crabgeo.plots.page import page
 
+_LINE_EMS = 1.2
 _LETTER_EMS, _HANDLE_EMS = 0.56, 4.0  # a letter's mean width; an entry's symbol with its gaps
 
 
@@ -22,9 +24,9 @@ def legend_beside(ax: Axes, handles: Sequence[Any] | None = None, title: str | N
         legend_at_right(ax, handles, title)
 
 
-def legend_at_right(ax: Axes, handles: Sequence[Any] | None, title: str | None) -> Legend:
+def legend_at_right(ax: Axes, handles: Sequence[Any] | None, title: str | None) -> None:
     """Put a legend of one column to the right of the axes."""
-    return ax.legend(**entries(ax, handles, title), loc="upper left", bbox_to_anchor=(1.01, 1))
+    ax.legend(**entries(ax, handles, title), loc="upper left", bbox_to_anchor=(1.01, 1))
 
 
 def legend_below(ax: Axes, handles: Sequence[Any] | None = None, title: str | None = None) -> None:
@@ -36,9 +38,9 @@ def legend_below(ax: Axes, handles: Sequence[Any] | None = None, title: str | No
     figure = ax.get_figure(root=True)
     assert figure is not None
     columns = columns_fitting(content["labels"], figure.get_figwidth())
-    figure.legend(**content, loc="outside lower center", ncols=columns, columnspacing=1.2)
-    rows = -(-len(content["labels"]) // columns) + bool(title)
-    figure.set_figheight(figure.get_figheight() + 0.17 * rows)
+    legend = figure.legend(**content, loc="outside lower center", ncols=columns, columnspacing=1.2)
+    legend.set_gid(BELOW)
+    figure.set_figheight(figure.get_figheight() + height_inches(content, columns))
 
 
 def entries(ax: Axes, handles: Sequence[Any] | None, title: str | None) -> dict[str, Any]:
@@ -60,12 +62,19 @@ def columns_fitting(labels: Sequence[str], inches: float) -> int:
     letters = [max(map(len, label.splitlines()), default=0) for label in labels]
     room_ems = inches * 72 / mpl.rcParams["legend.fontsize"]
     for columns in range(len(labels), 1, -1):
-        rows, longer = divmod(len(labels), columns)
-        starts = [column * rows + min(column, longer) for column in range(columns + 1)]
-        widest = [max(letters[starts[c] : starts[c + 1]]) for c in range(columns)]
+        widest = [column.max() for column in np.array_split(letters, columns)]
         if sum(widest) * _LETTER_EMS + columns * _HANDLE_EMS <= room_ems:
             return columns
     return 1
+
+
+def height_inches(content: dict[str, Any], columns: int) -> float:
+    """Tell how tall a legend will be, a little generously. To measure it would cost far more."""
+    lines = np.array([label.count("\n") + 1 for label in content["labels"]])
+    entry_ems = _LINE_EMS * lines - 0.15 + content["labelspacing"]
+    tallest_ems = max(column.sum() for column in np.array_split(entry_ems, columns))
+    title_ems = _LINE_EMS + content["labelspacing"] if content["title"] else 0
+    return float((tallest_ems + title_ems + 0.3) * mpl.rcParams["legend.fontsize"] / 72)
 
 
 def _is_laid_out(ax: Axes) -> bool:

@@ -16,13 +16,14 @@ from crabgeo.base.errors import InputError, OutputError, WrongTypeError
 from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, HasNotes, at_level, collecting, count, note
 from crabgeo.base.output import new_file
 from crabgeo.plots.drawing.look import GREY, RED, ignoring_missing_glyphs, in_our_look
+from crabgeo.plots.drawing.png import png_of
 from crabgeo.plots.drawing.weights import mark_in_page_units
 from crabgeo.plots.drawing.words import plain
 from crabgeo.plots.page import on_page
 
 _P = ParamSpec("_P")
 _SUFFIXES = (".png", ".pdf", ".svg")
-_UNDATED = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 # What a label says, in lower case, and the stamp that it puts on a picture.
 _STAMPS = {
     SIMULATED.lower(): "Simulated data",
@@ -104,10 +105,12 @@ class Drawing(HasNotes):
 
 def render(drawn: Drawing, form: str, dpi: int) -> bytes:
     """Give a drawing as a file's bytes, which are the same on every run."""
-    buffer = io.BytesIO()
     with in_our_look(), ignoring_missing_glyphs():
+        if form == "png":
+            return png_of(drawn.figure, dpi)
+        buffer = io.BytesIO()
         drawn.figure.savefig(buffer, format=form, dpi=dpi, metadata=_UNDATED[form])
-    return buffer.getvalue()
+        return buffer.getvalue()
 
 
 def drawing(function: Callable[_P, Axes | list[Axes]]) -> Callable[_P, Drawing]:
