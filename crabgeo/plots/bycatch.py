@@ -1,5 +1,6 @@
-"""Bycatch: maps by stat area, and series by gear or target."""
+"""Bycatch and retained catch: maps by stat area, and series by gear or target."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,177 +9,216 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from crabgeo.base import caps
+from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, unknown
-from crabgeo.base.notes import note, spans
 from crabgeo.fishery.estimate import bycatch_limits, open_ledger
 from crabgeo.fishery.ledger import Ledger, View
-from crabgeo.fishery.places import UNLOCATED
+from crabgeo.gate.entry import inputs_for
 from crabgeo.geo.boundaries import BoundaryLike
 from crabgeo.geo.polygons import Polygons
-from crabgeo.geo.regions import region
-from crabgeo.geo.stat_areas import StatAreas, whole_cell
-from crabgeo.plots.basemap import extent_of, fill, map_axes, map_legend, outline_pihcz
-from crabgeo.plots.density import Years, chosen_years
+from crabgeo.geo.stat_areas import StatAreas
 from crabgeo.plots.drawing import (
     COLOURS,
-    GREY,
     INK,
     Where,
     charts,
+    crab_year_axis,
     drawing,
     legend_beside,
     plain,
     require,
     year_axis,
 )
-from crabgeo.plots.scale import Scale
-from crabgeo.readers.inputs import BYCATCH_KINDS, Data, as_inputs
+from crabgeo.plots.page import Units
+from crabgeo.plots.stat_areas import draw_stat_areas
+from crabgeo.readers.inputs import BYCATCH_KINDS, Data
 from crabgeo.stocks.stock import Stock, StockLike, load_stock
 
-_GEARS = {"trawl": "Trawl", "fixed": "Fixed gear", "crab_pot": "Crab pots"}
-_ZERO: dict[str, Any] = {"facecolor": "white", "edgecolor": "#9a9a9a", "linewidth": 0.35}
-_WITHHELD: dict[str, Any] = {
-    "facecolor": "#dcdcdc",
-    "edgecolor": "#555555",
-    "linewidth": 0.35,
-    "hatch": "/////",
-}
-_NOT_FISHED = "#dfeaf2"
+_RETAINED = "retained"
+_GEARS = {"trawl": "Trawl", "fixed": "Fixed gear", "crab_pot": "Crab pots", _RETAINED: "Retained"}
 _MOST_BARS = 7
+_PART_WITHHELD: dict[str, Any] = {"linestyle": "", "marker": "*", "color": INK, "markersize": 7}
 
 
+@documented
 @drawing
 def map_bycatch(
     stock: StockLike,
     data: Data,
     *,
     gear: str | None = None,
-    year: Years = None,
+    year: int | str | Sequence[int | str] | None = None,
+    summed: bool = False,
     boundary: BoundaryLike | None = None,
     exclude: BoundaryLike | None = None,
     stat_areas: Polygons | None = None,
     confidential: bool = False,
     ax: Where = None,
+    width: float | None = None,
+    units: Units | None = None,
+    north_up: bool | None = None,
 ) -> list[Axes]:
-    """Map bycatch by stat area, a panel for each crab year: of one ``gear``, or of all together.
+    """Map bycatch, or retained catch, by stat area: a panel for each crab year, or their sum.
 
-    The scale and the extent suit every gear and year, so that such maps can be compared.
+    The scale and the extent suit every gear, so that such maps can be compared. Catch of fewer
+    than three vessels is withheld. A caption says how much is mapped, unlocated and withheld.
+
+    Parameters
+    ----------
+    {stock}
+    {data}
+    gear : {"trawl", "fixed", "crab_pot", "retained"}, optional
+        By default the bycatch of all gears together. ``"retained"`` maps the directed fishery's
+        catch, from a table of removals with stat areas.
+    year : int, str or list of these, optional
+        The crab years, as ``2015``, ``"2015/16"`` or ``"2015/16-2019/20"``. By default all.
+    summed : bool, default False
+        Draw one panel, of the sum over the years. Only the values that may be shown are added, and
+        a stat area with a withheld year is hatched.
+    {boundary}
+    {confidentiality}
+    {ax}
+    {width}
+    units : {"t", "lb"}, default "t"
+        ``"t"`` shows bycatch in kilograms and retained catch in tonnes; ``"lb"`` both in pounds.
+    {north_up}
+
+    Returns
+    -------
+    {drawing}
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> rows = pd.DataFrame({"crab_year": [2021, 2022], "weight_kg": [12, 30]})
+    >>> rows = rows.assign(gear="NPT", stat_area=695700, vessels=4)
+    >>> map_bycatch("pibkc", rows, year="2021/22-2022/23", summed=True, width=3.5)
+    <Drawing: 1 panel, 3.5 inches wide>
     """
-    stock, inputs = load_stock(stock), as_inputs(data)
+    stock = load_stock(stock)
+    inputs = inputs_for(stock, data)
     inputs.note_unused(*BYCATCH_KINDS)
     limits = bycatch_limits(stock, boundary, exclude)
     ledger = open_ledger(stock, inputs, limits, stat_areas, confidential)
-    return draw_bycatch(stock, ledger, StatAreas.load(stat_areas), gear, year, ax)
+    return draw_bycatch(stock, ledger, StatAreas.load(stat_areas), gear, year, ax, summed=summed)
 
 
 def draw_bycatch(
-    stock: Stock, ledger: Ledger, stat_areas: StatAreas, gear: str | None, year: Years, ax: Where
+    stock: Stock,
+    ledger: Ledger,
+    stat_areas: StatAreas,
+    gear: str | None,
+    year: Any,
+    ax: Where,
+    *,
+    summed: bool = False,
 ) -> list[Axes]:
-    """Map a ledger's stat areas."""
-    cells = _cells(
-        ledger.table(View(("gear", "stat_area") if gear else ("stat_area",))), stat_areas
-    )
-    if cells.empty:
-        raise InputError("No bycatch lies in a stat area within the boundary, so there is no map.")
-    scale = Scale.of_amounts(cells.bycatch_t * 1000)
-    extent = extent_of([*cells.geometry.unique(), region("pihcz")])
-    years = _years(cells.crab_year, year)
-    if gear and gear not in set(cells.gear):
-        raise unknown("gear", gear, cells.gear.unique())
-    cells = cells[cells.crab_year.isin(years) & (cells.gear == gear if gear else True)]
-    title = f"{stock.name}: bycatch by stat area, {_GEARS[gear].lower() if gear else 'all gear'}"
-    axes = map_axes(ax, extent, title, [f"{each}/{(each + 1) % 100:02d}" for each in years])
-    for each, crab_year in zip(axes, years, strict=True):
-        each.set_facecolor(_NOT_FISHED)
-        own = cells[cells.crab_year == crab_year]
-        caught = own[own.bycatch_t > 0]
-        colours = scale.colours[scale.classes(caught.bycatch_t * 1000)]
-        fill(each, own.geometry[own.bycatch_t == 0], zorder=2, **_ZERO)
-        fill(each, caught.geometry, zorder=2, **_ZERO | {"facecolor": colours})
-        fill(each, own.geometry[own.withheld], zorder=2, **_WITHHELD)
-    others = [Patch(label="fished, none caught", **_ZERO), Patch(label="withheld", **_WITHHELD)]
-    others.append(Patch(facecolor=_NOT_FISHED, label="no fishing reported"))
-    map_legend(axes, [*scale.handles(), *others, *outline_pihcz(axes)], "Bycatch (kg)")
-    corner: Any = axes[0].transAxes, axes[-1].transAxes
-    place: dict[str, Any] = {"xycoords": corner, "textcoords": "offset points", "va": "top"}
-    text = _account(ledger, stat_areas, gear, years)
-    axes[-1].annotate(text, (0, 0), (0, -17), size=7.5, color=GREY, **place)
-    return axes
-
-
-def _cells(table: pd.DataFrame, stat_areas: StatAreas) -> pd.DataFrame:
-    """Give what there is to draw. Pieces of a split cell that have no shapes of their own join."""
-    rows = table[table.stat_area != UNLOCATED].astype({"stat_area": int})
-    if stat_areas.official is None:
-        rows["stat_area"] = whole_cell(rows.stat_area.to_numpy())
-    keys = list(rows.columns[: rows.columns.get_loc("number")])
-    cells = rows.groupby(keys, as_index=False).bycatch_t.sum(skipna=False)
-    return cells.assign(
-        withheld=cells.bycatch_t.isna(), geometry=stat_areas.polygons(cells.stat_area)
-    )
-
-
-def _years(present: pd.Series, year: Years) -> list[int]:
-    years = sorted(set(present) if year is None else set(present) & set(chosen_years(year)))
-    if not years:
-        raise InputError(f"There is no bycatch to map in {year}, only in {spans(present)}.")
-    caps.PANELS.check(len(years), "The map")
-    return years
-
-
-def _account(ledger: Ledger, stat_areas: StatAreas, gear: str | None, years: list[int]) -> str:
-    """Say what the panels leave out, so that the parts add up."""
+    """Map what a ledger shows of its stat areas."""
     keys = ("gear",) if gear else ()
-    totals, cells = (
-        table[table.crab_year.isin(years) & (table.gear == gear if gear else True)]
-        for table in (ledger.table(View(keys)), ledger.table(View((*keys, "stat_area"))))
+    places, totals = (
+        ledger.table(View(by)).rename(columns={"bycatch_t": "weight_t"})
+        for by in ((*keys, "stat_area"), keys)
     )
-    mapped = _cells(cells, stat_areas).bycatch_t.sum() * 1000
-    unlocated = cells.bycatch_t[cells.stat_area == UNLOCATED].sum() * 1000
-    rest = totals.bycatch_t.sum(skipna=False) * 1000 - mapped - unlocated
-    hidden = "the rest" if np.isnan(rest) else f"{abs(rest):,.1f} kg"
-    text = f"Mapped {mapped:,.1f} kg; unlocated {unlocated:,.1f} kg; withheld {hidden}."
-    note(f"{_GEARS[gear] if gear else 'All gear'}, {spans(years)}. {text}")
-    return text
+    if gear and len(places) and gear not in set(places.gear):
+        raise unknown("gear", gear, places.gear.unique())
+    is_retained = gear == _RETAINED
+    gear_name = _GEARS.get(gear, gear).lower() if gear else "all gear"
+    subject = "retained catch by stat area" if is_retained else f"bycatch by stat area, {gear_name}"
+    return draw_stat_areas(
+        places,
+        totals,
+        stat_areas,
+        title=f"{stock.name}: {subject}",
+        what="Retained catch" if is_retained else "Bycatch",
+        metric="t" if is_retained else "kg",
+        gear=gear,
+        year=year,
+        summed=summed,
+        ax=ax,
+    )
 
 
+@documented
 @drawing
-def plot_bycatch(table: pd.DataFrame, *, ax: Where = None) -> list[Axes]:
-    """Draw bycatch, and under it mortality, from `estimate_bycatch` by at most one column."""
+def plot_bycatch(
+    table: pd.DataFrame,
+    *,
+    ax: Where = None,
+    width: float | None = None,
+    units: Units | None = None,
+) -> list[Axes]:
+    """Draw bycatch by year, and under it the part that dies. A star marks a part withheld.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `estimate_bycatch`, split by at most one column, such as gear or target.
+    {ax}
+    {width}
+    {units}
+
+    Returns
+    -------
+    {drawing}
+
+    Examples
+    --------
+    >>> import crabgeo
+    >>> plot_bycatch(crabgeo.estimate_bycatch("pibkc", by="gear"), width=6.5, units="lb")
+    <Drawing: 2 panels, 6.5 inches wide>
+    """
     require(table, "estimate_bycatch", "number", "bycatch_t", "mortality_t", "withheld")
     year, *keys = table.columns[: table.columns.get_loc("number")]
     if len(keys) > 1:
         raise InputError(
             "A figure of bycatch takes one column to split by, such as gear or target."
         )
-    names = table[keys[0]].fillna("not stated") if keys else pd.Series("all", table.index)
-    ranked = table.bycatch_t.groupby(names).sum().sort_values(ascending=False).index.tolist()
-    ranked = [gear for gear in _GEARS if gear in ranked] if keys == ["gear"] else ranked
-    if len(ranked) > _MOST_BARS:
-        names = names.where(names.isin(ranked[: _MOST_BARS - 1]), "all others")
-        ranked = [*ranked[: _MOST_BARS - 1], "all others"]
-    axes, hidden = charts(ax, 2, height=5), False
-    for each, column in zip(axes, ("bycatch_t", "mortality_t"), strict=True):
-        grid = table[column].groupby([table[year], names]).sum().unstack(fill_value=0)
-        below = np.zeros(len(grid))
-        for name, colour in zip(ranked, COLOURS, strict=False):
-            each.bar(grid.index, grid[name], 0.8, below, color=colour)
-            below = below + grid[name].to_numpy()
-        partial = grid.index.isin(table[year][table[column].isna()])
-        each.plot(grid.index[partial], below[partial], "*", color=INK, ms=7)
-        each.set_ylim(0, 1.08 * below.max() or 1)
-        each.set_ylabel("Bycatch (t)" if column == "bycatch_t" else "Bycatch mortality (t)")
-        year_axis(each)
-        hidden |= partial.any()
+    parts, order = _parts(table, keys[0] if keys else None)
+    colours = dict(zip(order, COLOURS, strict=False))
+    caught, dead = charts(ax, 2, height=5)
+    for chart, column in ((caught, "bycatch_t"), (dead, "mortality_t")):
+        _stacked_bars(chart, table[year], parts, table[column], colours)
+        if year == "crab_year":
+            crab_year_axis(chart, "Crab year, from 1 July" if chart is dead else "")
+        else:
+            year_axis(chart, "Year" if chart is dead else "")
+    caught.set_title(f"Bycatch by {keys[0].replace('_', ' ')}" if keys else "Bycatch")
+    caught.set_ylabel("Bycatch (t)")
+    dead.set_ylabel("Mortality (t)")
     handles: list[Any] = [
-        Patch(color=colour, label=plain(_GEARS.get(name, name), 24))
-        for name, colour in zip(ranked, COLOURS, strict=False)
+        Patch(color=colour, label=plain(_GEARS.get(part, part), 24))
+        for part, colour in colours.items()
     ]
-    handles += [Line2D([], [], linestyle="", marker="*", color=INK, label="part withheld")] * int(
-        hidden
-    )
-    legend_beside(axes[0], handles)
-    axes[0].set_title("Bycatch" + (f" by {keys[0].replace('_', ' ')}" if keys else ""))
-    axes[1].set_xlabel("Crab year, from 1 July" if year == "crab_year" else "Year")
-    return axes
+    if table[["bycatch_t", "mortality_t"]].isna().any(axis=None):
+        handles.append(Line2D([], [], label="part withheld", **_PART_WITHHELD))
+    legend_beside(caught, handles)
+    return [caught, dead]
+
+
+def _parts(table: pd.DataFrame, key: str | None) -> tuple[pd.Series, list[str]]:
+    """Give the part of a bar that each row belongs to, and the parts from the bottom up."""
+    parts = table[key].fillna("not stated") if key else pd.Series("all", table.index)
+    order = table.bycatch_t.groupby(parts).sum().sort_values(ascending=False).index.tolist()
+    if key == "gear":
+        return parts, [gear for gear in _GEARS if gear in order]
+    if len(order) <= _MOST_BARS:
+        return parts, order
+    largest = order[: _MOST_BARS - 1]
+    return parts.where(parts.isin(largest), "all others"), [*largest, "all others"]
+
+
+def _stacked_bars(
+    chart: Axes, years: pd.Series, parts: pd.Series, weight_t: pd.Series, colours: dict[str, str]
+) -> None:
+    known = weight_t.groupby([years, parts]).sum().unstack(fill_value=0)
+    below = np.zeros(len(known))
+    for part, colour in colours.items():
+        heights = known[part].to_numpy()
+        shows = heights > 0
+        chart.bar(known.index[shows], heights[shows], 0.8, below[shows], color=colour)
+        below = below + heights
+    is_partial = known.index.isin(years[weight_t.isna()])
+    chart.plot(known.index[is_partial], below[is_partial], clip_on=False, **_PART_WITHHELD)
+    chart.set_ylim(0, 1.08 * below.max() or 1)
+    if years.dtype.kind in "iuf":
+        chart.set_xlim(years.min() - 1, years.max() + 1)

@@ -122,7 +122,7 @@ def draw_strata(
 ) -> list[Axes]:
     """Map a table of strata, whose shapes are in degrees."""
     year, on_shelf = int(strata.year.iloc[0]), stock.survey.kind == "shelf"
-    boundary = design.limits(stock) or home(stock)
+    boundary = design.cut_to(stock) or home(stock)
     shapes = strata.geometry.to_numpy()
     extent = extent_of([boundary.geometry] if shapely.is_empty(shapes).all() else shapes)
     axes = map_axes(ax, extent, f"{stock.name}: strata and stations, {year}")

@@ -28,7 +28,9 @@ _PAGE_OPTIONS: dict[str, Any] = {
     "width": Annotated[
         float | None, option("--width", "INCHES", "The picture's width; 6.5 fills a page of Word.")
     ],
-    "units": Annotated[str | None, option("--units", "UNIT", "The picture's weights: t or lb.")],
+    "units": Annotated[
+        str | None, option("--units", "UNIT", "Weights in t, or lb (tables: millions of pounds).")
+    ],
     "north_up": Annotated[bool, option("--north-up", None, "Turn maps so that north is up.")],
 }
 

@@ -105,15 +105,20 @@ def bycatch(
     files: Files,
     out: Picture,
     gear: Annotated[
-        str | None, option("--gear", "GEAR", "trawl or fixed; by default all together.")
+        str | None,
+        option("--gear", "GEAR", "trawl, fixed, crab_pot or retained; by default all bycatch."),
     ] = None,
-    year: Years = None,
+    year: Annotated[
+        str | None, option("--year", "YEARS", "Crab years, as 2015/16 or 2015/16-2019/20.")
+    ] = None,
+    summed: Annotated[bool, option("--sum", None, "One panel, of the sum over the years.")] = False,
     column: Columns = None,
     dpi: Dpi = 200,
     credit: Credit = "",
     **options: Any,
 ) -> None:
-    """Map bycatch by stat area, a panel for each crab year."""
+    """Map bycatch or retained catch by stat area, a panel for each crab year."""
     check_target(out, PICTURES)
     data = read(files, column)
-    save_map(crabgeo.map_bycatch(stock, data, gear=gear, year=year, **options), out, dpi, credit)
+    drawn = crabgeo.map_bycatch(stock, data, gear=gear, year=year, summed=summed, **options)
+    save_map(drawn, out, dpi, credit)
