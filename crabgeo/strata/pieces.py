@@ -16,7 +16,8 @@ from crabgeo.geo.projection import area_km2, contains, share_inside
 from crabgeo.stocks.stock import Method
 
 _SAME_DEGREES = 1e-4  # lines within about 10 m are one line, projected and brought back
-_SKETCH_ERROR_DEGREES = 0.3  # NMFS's slope strata lie within this of the built-in sketch
+# NMFS's polygons of each slope subarea lie within this of the built-in sketch.
+_SKETCH_ERROR_DEGREES = {1: 0.2, 2: 0.08, 3: 0.1, 4: 0.2, 5: 0.15, 6: 0.25}
 
 
 @dataclass(frozen=True)
@@ -83,11 +84,12 @@ def _whole_subareas(boundary: Boundary) -> frozenset[int] | None:
 
 def near_slope(shape: shapely.Geometry, subareas: Iterable[int]) -> bool:
     """Tell whether a shape may overlap some slope subareas, going by their sketch."""
-    return any(
-        shapely.dwithin(shape, slope.SECTORS[subarea], _SKETCH_ERROR_DEGREES)
-        and shapely.dwithin(shape, slope.approximate_subareas()[subarea], _SKETCH_ERROR_DEGREES)
-        for subarea in subareas
-    )
+    for subarea in subareas:
+        margin = _SKETCH_ERROR_DEGREES[subarea]
+        in_sector = shapely.dwithin(shape, slope.SECTORS[subarea], margin)  # spares the sketching
+        if in_sector and shapely.dwithin(shape, slope.approximate_subareas()[subarea], margin):
+            return True
+    return False
 
 
 def holds_hauls(boundary: Boundary, positions: Floats, subarea: Ints) -> Bools:

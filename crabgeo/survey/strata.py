@@ -86,7 +86,8 @@ def strata_in(
     planned = stations is None
     if stations is None:
         year = _design_year(stock, year)
-        stations = design_stations(stock, year)
+        # The slope's one stand-in haul has no position, and is to be in no boundary.
+        stations = design_stations(stock, year).fillna({"x": 0, "y": 0})
     elif year is None:
         year = int(stations.year.max())
         note(f"These are the strata of {year}, the last year in the files.")
@@ -94,13 +95,18 @@ def strata_in(
         raise InputError(f"The files have no stations in {year}, only in {spans(stations.year)}.")
     stations = stations[stations.year == year].reset_index(drop=True)
     strata = build_frame(stock, inputs, stations, design).cut(design.cut_to(stock), design.method)
+    if planned and strata.boundary and not strata.frame.pieces.can_share(strata.boundary):
+        raise InputError(
+            "The area inside that boundary needs the slope's hauls, or its shapes from --polygons "
+            "or --bathymetry."
+        )
     table = tabulate(strata, year)
     if not planned:
         strata.explain()
     elif stock.survey.kind == "slope":
         table["n_stations"] = pd.array([None] * len(table), "Int64")
     elif year in stock.survey.partial_areas_nmi2 and design.polygons is None:
-        if strata.boundary is not None and strata.boundary is not strata.frame.overlay:
+        if strata.boundary is not None:
             raise InputError(
                 f"The survey covered only part of the area in {year}. To cut it, give that "
                 "year's hauls or station densities."

@@ -161,6 +161,19 @@ def test_no_part_of_the_official_slope_is_taken_to_be_off_it(real):
         assert all(near_slope(corner, [int(row.Index) // 10]) for corner in corners)
 
 
+def test_a_place_on_the_shelf_is_excluded_from_the_slope_without_shapes(surveys):
+    assert cut_to(surveys["slope"].stock, None, "pihcz") is None
+    subarea, less = load_boundary("slope-2"), load_boundary("slope-2", "pihcz")
+    for method in ("count", "domain"):
+        whole = totals(surveys["slope"], subarea, method)
+        np.testing.assert_array_equal(totals(surveys["slope"], less, method), whole)
+
+
+def test_the_slopes_area_inside_a_line_needs_hauls_or_shapes():
+    with pytest.raises(crabgeo.InputError, match="needs the slope's hauls"):
+        crabgeo.compute_strata("pigkc", boundary="pribilof-district", method="domain")
+
+
 def test_a_zone_with_every_crab_has_the_whole_stock(blue):
     def biomass(**options):
         found = crabgeo.estimate_survey("pibkc", blue, **options)
