@@ -1,0 +1,88 @@
+"""A harvest strategy on the numbers of a size-structured model, past and projected."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from crabgeo.base.arrays import Floats, Ints
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import note, spans, warn
+from crabgeo.harvest.numbers import AtSize, Numbers
+from crabgeo.harvest.rule import apply_strategy, reference_mean, strategy_of, tell_source
+from crabgeo.size_model.model import SizeModel, run_size_model
+from crabgeo.stocks.stock import Sizes, Stock, StockLike, built_in_stocks, load_stock
+from crabgeo.stocks.strategy import Strategy
+
+
+def read_gmacs_folder(stock: Stock, folder: Path) -> Numbers:
+    """Run a GMACS folder at its estimates, and give its numbers at each survey."""
+    model = run_size_model(folder)
+    numbers = _numbers_of(stock, model)
+    note(f"The numbers are those of the model in {folder.name}, for {spans(numbers.year)}.")
+    return numbers
+
+
+def stock_of_run(model: SizeModel) -> Stock | None:
+    """Give the built-in stock that a run names, if it has a harvest strategy."""
+    named = _stock_named(model.run.stock_name)
+    return named if named and named.harvest else None
+
+
+def state_rule(stock: StockLike, model: SizeModel) -> Callable[[Floats], Floats]:
+    """Give a stock's strategy as a function, for projections of a model.
+
+    It takes crab by replicate, sex and size class at a survey, and gives each replicate's ceiling
+    in crab, which is 0 if the fishery is closed.
+    """
+    stock = load_stock(stock)
+    strategy, past = strategy_of(stock), _numbers_of(stock, model)
+    if strategy.reference:
+        mean = reference_mean(strategy.reference, stock.sizes, past)
+        if np.isnan(mean):
+            raise InputError(f"The model has none of the years {spans(strategy.reference.years)}.")
+        reference = strategy.reference.model_copy(update={"mean_crab": mean})
+        strategy = strategy.model_copy(update={"reference": reference})
+    tell_source(strategy)
+    return partial(_ceilings, strategy, stock.sizes, model.at_survey.edges_mm)
+
+
+def _ceilings(strategy: Strategy, sizes: Sizes, edges_mm: Floats, crab: Floats) -> Floats:
+    replicates = _by_sex(np.arange(len(crab)), edges_mm, crab)
+    return np.array(apply_strategy(strategy, sizes, replicates, None).ceiling_crab, dtype=float)
+
+
+def _numbers_of(stock: Stock, model: SizeModel) -> Numbers:
+    _check_name(stock, model.run.stock_name)
+    seen = model.at_survey
+    return _by_sex(seen.years, seen.edges_mm, seen.crab)
+
+
+def _by_sex(years: Ints, edges_mm: Floats, crab: Floats) -> Numbers:
+    lower_mm = edges_mm[:-1]
+    females = AtSize(lower_mm, crab[:, 1]) if crab.shape[1] > 1 else None
+    return Numbers(years, AtSize(lower_mm, crab[:, 0]), females)
+
+
+def _check_name(stock: Stock, run_name: str) -> None:
+    """Refuse the run of one built-in stock for another, and doubt any other name that differs."""
+    if not run_name or _letters(run_name) == _letters(stock.name):
+        return
+    named = _stock_named(run_name)
+    if named and (_stock_named(stock.name) or named.species_code != stock.species_code):
+        raise InputError(f"This run is of {named.name}, not of {stock.name}. Name its own stock.")
+    warn(f"The run calls its stock {run_name}. Check that it is {stock.name}.")
+
+
+def _stock_named(name: str) -> Stock | None:
+    for short in built_in_stocks():
+        stock = load_stock(short)
+        if _letters(name) in (short, _letters(stock.name)):
+            return stock
+    return None
+
+
+def _letters(name: str) -> str:
+    return re.sub("[^a-z]", "", name.lower())
