@@ -1,61 +1,19 @@
-"""Catch-survey analysis (Zheng, Murphy and Kruse 1997, equations 1 and 2)."""
+"""Catch-survey analysis, in two stages or in four."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
 
-from crabgeo.base.arrays import Floats, ratio
-from crabgeo.base.errors import FitError, InputError, unknown
-from crabgeo.base.notes import note, noted, some, spans
-from crabgeo.readers.inputs import Data, as_inputs
-from crabgeo.tier.series import joined
+from crabgeo.base.errors import InputError, unknown
+from crabgeo.base.notes import label, noted
+from crabgeo.readers.inputs import Data
+from crabgeo.tier import csa_two
+from crabgeo.tier.csa_four import StageOptions, four_stages
+from crabgeo.tier.csa_series import read_stages
 
-_PARAMETERS = ("M", "q", "phi")
-_START = np.log([0.25, 1.0, 1.0])
-_LOWEST, _HIGHEST = np.log([(0.001, 0.02, 0.02), (3, 50, 50)])
-_MILLION = 1e6
-_OFFSET = 0.001  # millions of crab, which lets equation 2 take a zero
-
-
-@dataclass(frozen=True)
-class _Model:
-    """The surveys and catches, in millions. ``fixed`` has NaN for each parameter to estimate.
-
-    What is estimated, on a log scale: the free parameters, the first year's postrecruits, and
-    the recruits of each year but the last, which are taken as observed.
-    """
-
-    table: pd.DataFrame
-    seen: Floats  # recruits, then postrecruits
-    catch: Floats
-    lag_years: Floats
-    fixed: Floats
-
-    def unpack(self, logs: Floats) -> tuple[Floats, Floats]:
-        """Give M, q and φ, and the recruits and postrecruits that the survey should see."""
-        free = np.isnan(self.fixed)
-        parameters = self.fixed.copy()
-        parameters[free], states = np.split(np.exp(logs), [free.sum()])
-        m, q, phi = parameters
-        recruits = np.append(states[1:], self.seen[0, -1])
-        gains = recruits / phi * np.exp(-m) - q * self.catch * np.exp(-m * (1 - self.lag_years))
-        postrecruits, survival = [states[0]], np.exp(-m)
-        for gain in gains[:-1]:
-            postrecruits.append(postrecruits[-1] * survival + gain)
-        return parameters, np.array([recruits, postrecruits])
-
-    def residuals(self, logs: Floats) -> Floats:
-        expected = self.unpack(logs)[1] + _OFFSET
-        # Below zero crab the logarithm goes on as a straight line, which leads the search back.
-        safe = np.log(np.maximum(expected, _OFFSET)) + np.minimum(expected / _OFFSET - 1, 0)
-        return np.asarray((safe - np.log(self.seen + _OFFSET))[~np.isnan(self.seen)])
-
-    def legal(self, logs: Floats) -> Floats:
-        (_, q, phi), (recruits, postrecruits) = self.unpack(logs)
-        return np.asarray((recruits / phi + postrecruits) / q)
+_PROFILE_STEPS = np.geomspace(1 / 4, 4, 41)
 
 
 @noted
@@ -65,35 +23,75 @@ def fit_catch_survey(
     fix: Mapping[str, float] | None = None,
     estimate_phi: bool = False,
     lag_years: float = 0.25,
+    stages: int = 2,
+    stage_mm: Sequence[float] | None = None,
+    **options: Unpack[StageOptions],
 ) -> pd.DataFrame:
-    """Fit a catch-survey analysis to ``year, recruits, postrecruits, catch``, in crab.
+    """Fit a catch-survey analysis, which turns survey numbers and catches into abundance.
 
-    ``fix`` holds any of ``M``, ``q`` and ``phi``; ``phi`` is 1 unless fixed or estimated.
-    ``lag_years`` runs from the survey to the fishery. The abundances given back are absolute.
+    Two stages are those of Zheng, Murphy and Kruse (1997). Four, with two stages of prerecruits,
+    are as Foy and Rugolo (2009) proposed.
+
+    Parameters
+    ----------
+    data : path, DataFrame, list of these, or Inputs
+        A table of ``year, recruits, postrecruits, catch``, in crab. Four stages also need
+        ``prerecruits_2`` and ``prerecruits_1``, and may have CVs (``recruits_cv`` and so on) and
+        a pot survey in crab per 1,000 pot lifts (``pot_recruits``, ``pot_recruits_cv`` and so
+        on). Or a size composition with a table of removals.
+    fix : dict, optional
+        Parameters to hold: natural mortality ``M``, per year, and the survey's catchability
+        ``q``. In two stages also ``phi``, that of recruits relative to postrecruits. In four also
+        the prerecruits' selectivities ``S2`` and ``S1``, their molting probabilities ``m2`` and
+        (in the first year) ``m1``, and ``pot_q``, ``pot_S2`` and ``pot_S1``; one of ``m2`` and
+        ``S2`` must be held.
+    estimate_phi : bool, default False
+        Otherwise ``phi`` is 1, unless it is fixed.
+    lag_years : float, default 0.25
+        From the survey to the fishery, for the years without a ``lag_years`` of their own.
+    stages : {2, 4}, default 2
+        The model.
+    stage_mm : list of float, optional
+        For a size composition, the lengths in mm from which males are prerecruit-2s,
+        prerecruit-1s, recruits and postrecruits. Old-shell legal males are all postrecruits.
+
+    Returns
+    -------
+    DataFrame
+        For each ``year`` the absolute ``recruits``, ``postrecruits`` and ``legal`` males, in crab,
+        and the ``harvest_rate``; then ``M``, ``q``, the ``log_likelihood`` and the other
+        parameters, standard errors (``_se``) and the surveys (``observed_``). Four stages add
+        ``prerecruits_2``, ``prerecruits_1``, the crab ``entering`` the first stage, and each
+        year's ``m1``.
+
+    Other Parameters
+    ----------------
+    growth : two lists of float
+        For four stages, as are the rest. The shares of molting prerecruit-2s that go to each of
+        the four stages, and of molting prerecruit-1s to each of the last three.
+    handling_mortality : float
+        The share of the prerecruits caught that die.
+    fishery_selectivity : two floats
+        How readily prerecruit-2s and prerecruit-1s are caught, relative to legal males.
+    cv : float, optional
+        The CV of each survey value that has none.
+
+    Examples
+    --------
+    >>> surveys = pd.DataFrame({
+    ...     "year": range(2000, 2006),
+    ...     "recruits": [5e5, 3e5, 6e5, 2e5, 4e5, 5e5],
+    ...     "postrecruits": [20e5, 16e5, 12e5, 14e5, 12e5, 13e5],
+    ...     "catch": [4e5, 3e5, 0, 0, 0, 0],
+    ... })
+    >>> fit_catch_survey(surveys, fix={"q": 1}).M.round(2).iloc[0].item()
+    0.26
     """
-    model = _model(data, fix, estimate_phi, lag_years)
-    best, free = _fit(model), np.isnan(model.fixed)
-    (m, q, phi), (recruits, postrecruits) = model.unpack(best.x)
-    covariance, legal = _covariance(model, best), model.legal(best.x)
-    slopes = optimize.approx_fprime(best.x, model.legal)
-    log_se = np.full(3, np.nan)
-    log_se[free] = np.sqrt(np.diag(covariance))[: free.sum()]
-    columns = {
-        "year": model.table.year,
-        "recruits": recruits / (q * phi) * _MILLION,
-        "postrecruits": postrecruits / q * _MILLION,
-        "legal": legal * _MILLION,
-        "harvest_rate": ratio(model.catch, legal),
-        "M": m,
-        "q": q,
-        "log_likelihood": _log_likelihood(best),
-        "phi": phi,
-        **dict(zip(("M_se", "q_se", "phi_se"), log_se * (m, q, phi), strict=True)),
-        "legal_se": np.sqrt(np.sum(slopes @ covariance * slopes, axis=1)) * _MILLION,
-        "observed_recruits": model.table.recruits,
-        "observed_postrecruits": model.table.postrecruits,
-    }
-    return pd.DataFrame(columns)
+    _check_model(stages, estimate_phi, options)
+    table = read_stages(data, lag_years, stage_mm)
+    if stages == 4:
+        return four_stages(table, fix or {}, options).tabulate()
+    return csa_two.tabulate(csa_two.two_stages(table, fix or {}, estimate_phi))
 
 
 @noted
@@ -104,118 +102,58 @@ def profile_catch_survey(
     fix: Mapping[str, float] | None = None,
     estimate_phi: bool = False,
     lag_years: float = 0.25,
+    stages: int = 2,
+    stage_mm: Sequence[float] | None = None,
+    **options: Unpack[StageOptions],
 ) -> pd.DataFrame:
-    """Give the best log-likelihood along a range of ``M``, ``q`` or ``phi``, refitting the rest.
+    """Give the best log-likelihood along a range of one parameter, refitting the rest.
 
-    ``within_95`` marks the values within 1.92 of the highest.
+    Parameters
+    ----------
+    data : path, DataFrame, list of these, or Inputs
+        As for `fit_catch_survey`.
+    parameter : str
+        One that is estimated, such as ``"M"`` or ``"q"``. It runs from a quarter of its estimate
+        to four times that.
+    fix, estimate_phi, lag_years, stages, stage_mm, **options
+        As for `fit_catch_survey`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each value, with every parameter and the ``log_likelihood``. ``within_95`` marks
+        those within 1.92 of the highest.
+
+    Examples
+    --------
+    >>> surveys = pd.DataFrame({
+    ...     "year": range(2000, 2004),
+    ...     "recruits": [5e5, 3e5, 6e5, 2e5],
+    ...     "postrecruits": [20e5, 16e5, 12e5, 14e5],
+    ...     "catch": [4e5, 3e5, 0, 0],
+    ... })
+    >>> list(profile_catch_survey(surveys, "M", fix={"q": 1}))
+    ['M', 'q', 'phi', 'log_likelihood', 'within_95']
     """
-    place = _place(parameter)
-    model = _model(data, fix, estimate_phi or place == 2, lag_years)
-    if not np.isnan(model.fixed[place]):
-        raise InputError(f"{parameter} is fixed, so it has no profile. Leave it out of --fix.")
-    rows = []
-    for value in model.unpack(_fit(model).x)[0][place] * np.geomspace(1 / 4, 4, 41):
-        held = replace(model, fixed=np.where(np.arange(3) == place, value, model.fixed))
-        try:
-            best = _fit(held)
-        except FitError:
-            note("Values at which the fit did not converge are left out of the profile.")
-            continue
-        rows.append((*held.unpack(best.x)[0], _log_likelihood(best)))
-    table = pd.DataFrame(rows, columns=[*_PARAMETERS, "log_likelihood"])
-    return table.assign(within_95=table.log_likelihood >= table.log_likelihood.max() - 1.92)
+    _check_model(stages, estimate_phi, options)
+    table = read_stages(data, lag_years, stage_mm)
+    if stages == 4:
+        return four_stages(table, fix or {}, options).profile_of(parameter, _PROFILE_STEPS)
+    of_phi = csa_two.place_of(parameter) == csa_two.place_of("phi")
+    model = csa_two.two_stages(table, fix or {}, estimate_phi or of_phi)
+    return csa_two.profile_of(model, parameter, _PROFILE_STEPS)
 
 
-def _place(name: str) -> int:
-    spelt = {"m": 0, "q": 1, "phi": 2, "φ": 2}
-    if name.lower() not in spelt:
-        raise unknown("parameter", name, _PARAMETERS)
-    return spelt[name.lower()]
-
-
-def _model(
-    data: Data, fix: Mapping[str, float] | None, estimate_phi: bool, lag_years: float
-) -> _Model:
-    fixed = np.array([np.nan, np.nan, np.nan if estimate_phi else 1.0])
-    for name, value in (fix or {}).items():
-        if not 0 < value <= 100:
-            raise InputError(f"{name} must be fixed above 0 and at most at 100, not at {value}.")
-        fixed[_place(name)] = value
-    if not 0 <= lag_years <= 1:
-        raise InputError(f"The lag from survey to fishery is 0 to 1 year, not {lag_years}.")
-    table = _series(data)
-    seen = table[["recruits", "postrecruits"]].to_numpy().T / _MILLION
-    if np.count_nonzero(~np.isnan(seen)) - 1 <= len(table) + np.isnan(fixed).sum():
-        raise InputError(
-            f"The series is too short: {len(table)} years cannot tell so many parameters. "
-            "Add years, or fix q or M."
-        )
-    lags = table.lag_years.fillna(lag_years).to_numpy()
-    return _Model(table, seen, table.catch.to_numpy() / _MILLION, lags, fixed)
-
-
-def _series(data: Data) -> pd.DataFrame:
-    inputs = as_inputs(data)
-    if not inputs.of("recruit series"):
-        raise InputError("This needs a table of year, recruits, postrecruits and catch.")
-    inputs.note_unused("recruit series")
-    table = joined(inputs.of("recruit series")).set_index("year")
-    table = table.reindex(pd.RangeIndex(table.index[0], table.index[-1] + 1, name="year"))
-    if (lacking := table.catch.isna().iloc[:-1]).any():
-        raise InputError(
-            f"There is no catch for {spans(lacking.index[lacking])}. Every year but the last "
-            "needs a row with its catch, or 0; a year without a survey may have just that."
-        )
-    if np.isnan(table.recruits.iloc[-1]):
-        raise InputError("The last year needs its recruits, as nothing else tells them.")
-    if (unseen := table.recruits.isna() | table.postrecruits.isna()).any():
-        note(f"The survey is lacking in {spans(table.index[unseen])}; the model alone fills it in.")
-    if not table[["recruits", "postrecruits"]].max(axis=None) > _OFFSET * _MILLION:
-        raise InputError("The surveys are all zero or under 1,000. Give crab, not millions.")
-    return table.reset_index()
-
-
-def _fit(model: _Model) -> optimize.OptimizeResult:
-    free = np.isnan(model.fixed)
-    if free[1] and not model.catch[:-1].any():
-        raise InputError("Without any catch nothing tells q. Fix it, as with --fix q=1.")
-    seen = np.where(np.isnan(model.seen), np.nanmean(model.seen), model.seen) + _OFFSET
-    states = np.log(np.append(seen[1, 0], seen[0, :-1]))
-    low, high = np.append(_LOWEST[free], states - 20), np.append(_HIGHEST[free], states + 20)
-    starts = [np.append(_START[free], states + extra) for extra in (0, 1)]
-    fits = [
-        optimize.least_squares(model.residuals, x, bounds=(low, high), ftol=1e-12) for x in starts
-    ]
-    best = min(fits, key=lambda fit: fit.cost)
-    if not best.success or (model.unpack(best.x)[1] < -_OFFSET / 10).any():
-        raise FitError(
-            "The catch-survey analysis did not converge. Check that the catch is in crab and not "
-            "larger than the stock, or fix q or M."
-        )
-    if (stuck := np.minimum(best.x - low, high - best.x)[: free.sum()] < 0.01).any():
-        raise FitError(
-            f"The estimate of {some(np.array(_PARAMETERS)[free][stuck])} ran to its limit, so "
-            "these data do not tell it. Fix it, or check that the catch is in crab."
-        )
-    return best
-
-
-def _log_likelihood(best: optimize.OptimizeResult) -> float:
-    return float(-len(best.fun) / 2 * np.log(max(2 * best.cost, 1e-300)))
-
-
-def _covariance(model: _Model, best: optimize.OptimizeResult) -> Floats:
-    """Give the covariance of what was estimated, and warn of parameters that trade off."""
-    # As from the curvature of equation 2, which is how the paper's SDs were found.
-    covariance = (
-        np.linalg.pinv(best.jac.T @ best.jac, hermitian=True) * 2 * best.cost / len(best.fun)
-    )
-    names = np.array(_PARAMETERS)[np.isnan(model.fixed)]
-    sd = np.sqrt(np.diag(covariance))
-    correlation = ratio(covariance, np.outer(sd, sd))
-    for one, other in zip(*np.triu_indices(len(names), 1), strict=True):
-        note(
-            f"Warning: {names[one]} and {names[other]} are confounded (correlation "
-            f"{correlation[one, other]:.2f}). Fix one of them, or see their profiles."
-        )
-    return np.asarray(covariance)
+def _check_model(stages: int, estimate_phi: bool, options: StageOptions) -> None:
+    """Refuse options that the model asked for would ignore."""
+    for name in set(options) - set(StageOptions.__annotations__):
+        raise unknown("argument", name, StageOptions.__annotations__)
+    if stages not in (2, 4):
+        raise InputError(f"--stages is 2 or 4, not {stages!r}.")
+    given = [name for name, value in options.items() if value is not None]
+    if stages == 2 and given:
+        raise InputError(f"--{given[0].replace('_', '-')} goes with --stages 4.")
+    if stages == 4 and estimate_phi:
+        raise InputError("--estimate-phi goes with two stages; four have S2 and S1 instead.")
+    if stages == 4:
+        label("The four-stage analysis is exploratory: it was proposed, with no published fit.")
