@@ -31,7 +31,7 @@ _NEAR_MINIMUM = 0.01
 
 @dataclass(frozen=True)
 class Minimum:
-    """Where a fit ended. The arrays cover every parameter; what was not estimated has no variance."""
+    """Where a fit ended. The arrays cover every parameter, and a fixed one has no variance."""
 
     estimates: Floats
     objective: float

@@ -184,6 +184,7 @@ class SizeModel(HasNotes):
         table = pd.concat(parts, ignore_index=True)
         if mean_recruitment:  # one future has no spread
             table[["lower_t", "upper_t", "p_overfished", "p_rebuilt"]] = math.nan
+        table.attrs["level"] = level
         return table
 
     @documented

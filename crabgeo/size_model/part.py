@@ -1,4 +1,4 @@
-"""The model of a part of the stock: its data scaled to the part's share of the survey, and refitted.
+"""A part of the stock: the model refitted to data scaled by the part's share of the survey.
 
 This assumes a closed population with the whole stock's sizes, fished in proportion to its biomass.
 What it gives is a scenario, not an OFL.

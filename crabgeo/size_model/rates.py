@@ -122,7 +122,7 @@ def natural_mortality(run: Run, values: Values) -> Floats:
 
 
 def selectivity(run: Run, values: Values) -> Floats:
-    """Give the share that each fleet catches, relative to the last class: [year, sex, fleet, class]."""
+    """Give each fleet's selectivity, relative to the last class: [year, sex, fleet, class]."""
     fleets = run.control.fleets
     own = [_by_sex(run, values, fleet.selectivity, scaled=True) for fleet in fleets]
     nested = [

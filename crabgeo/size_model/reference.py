@@ -20,7 +20,7 @@ _ROOT_TOLERANCE = 1e-13
 
 @dataclass(frozen=True)
 class Toll:
-    """A rate by season, sex and class: a part that is held, and a part for each unit of directed F."""
+    """A rate by season, sex and class: a held part, and a part for each unit of directed F."""
 
     held: Floats
     directed: Floats
@@ -32,7 +32,7 @@ class Toll:
 
 @dataclass(frozen=True)
 class AverageYear:
-    """The year to come. Its methods take one stock or many: ``crab[..., sex, class]``, ``f[...]``."""
+    """The year to come. It takes one stock or many: ``crab[..., sex, class]``, ``f[...]``."""
 
     natural: Floats  # [season, sex, class]
     killed: Toll
@@ -143,7 +143,7 @@ def seasons_fished(run: Run, year: int | None = None) -> Bools:
 
 
 def average_year(run: Run, population: Population, fishing: Bools) -> AverageYear:
-    """Average the rates over the projection file's years, with the fleets and seasons ``fishing``."""
+    """Average the rates over the projection file's years. ``fishing`` is [season, fleet]."""
     plan, structure = run.management, run.structure
 
     def mean(by_year: Floats, years: range) -> Floats:

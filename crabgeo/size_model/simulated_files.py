@@ -40,7 +40,8 @@ PROJECTION = f"""\
 0.8        # ABC over OFL
 # GMACS's own projections, which crabgeo passes over
 0 {LAST_YEAR + 10} 1 1 0 1 1 -1
-{FIRST_YEAR} {LAST_YEAR - 1} {FIRST_YEAR} {LAST_YEAR - 1} {LAST_YEAR - 4} 0 0 0 0 0 0 {LAST_YEAR - 4} 0
+{FIRST_YEAR} {LAST_YEAR - 1} {FIRST_YEAR} {LAST_YEAR - 1}
+{LAST_YEAR - 4} 0 0 0 0 0 0 {LAST_YEAR - 4} 0
 1 6 {FIRST_YEAR} {LAST_YEAR - 1} 1000000 0.6 0 0
 1 0 2 0.002 0.002 1 0
 9999

@@ -1,4 +1,4 @@
-"""The second half of the control file: selectivity, catchability, fishing and the data's weights."""
+"""The control file's second half: selectivity, catchability, fishing and the data's weights."""
 
 import math
 from collections.abc import Callable

@@ -129,10 +129,9 @@ def _catch_table(
             raise tokens.refuse("the handling mortality", problem)
         rows.append(row)
     first, columns = rows[0], _columns(rows)
-    if columns["effort"].any() and not (columns["effort"] * columns["catch"]).any():
-        if (columns["effort"][columns["catch"] == 0] > 0).any():
-            problem = "Effort can stand for catch only in a table where some row has both."
-            raise tokens.refuse("the effort of the table's last row", problem, back=2)
+    if columns["effort"].any() and not columns["catch"][columns["effort"] > 0].any():
+        problem = "Effort can stand for catch only in a table where some row has both."
+        raise tokens.refuse("the effort of the table's last row", problem, back=2)
     return CatchTable(
         fleet=first["fleet"],
         season=first["season"],
@@ -199,7 +198,14 @@ def _index_row(tokens: Tokens, structure: Structure) -> dict[str, Any]:
     cv = tokens.positive("the CV of an index")
     by_weight = tokens.choice("the unit of an index", _UNITS) == "weight"
     tokens.off("the timing of an index")
-    return dict(year=year, fleet=fleet, sex=sex, value=value, cv=cv, by_weight=by_weight)
+    return {
+        "year": year,
+        "fleet": fleet,
+        "sex": sex,
+        "value": value,
+        "cv": cv,
+        "by_weight": by_weight,
+    }
 
 
 def _sizes(tokens: Tokens, structure: Structure) -> tuple[SizeTable, ...]:

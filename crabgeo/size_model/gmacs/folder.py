@@ -119,7 +119,7 @@ def _only_file(folder: Path, kind: str) -> Path:
 
 
 def _layout(folder: Path, files: _Files) -> Layout:
-    """Find the layout that passes every check, or else raise the error of the one that came closest."""
+    """Find the layout that passes every check, or raise the error of that which got furthest."""
     fitting: list[Layout] = []
     failures: list[tuple[int, Refusal]] = []
     for layout in (*LAYOUTS, TOO_NEW):
