@@ -33,6 +33,13 @@ def required(table: Table, column: str, found: Floats) -> Floats:
     return found
 
 
+def as_written(table: Table, column: str, found: Floats) -> Floats:
+    """Undo a change of unit, so that the codes for "not recorded" can be told."""
+    if column not in table or table.meaning(column).unit is None:
+        return found
+    return np.round(found / table.factor(column), 6)
+
+
 def years(table: Table, *, optional: bool = False) -> Floats:
     """Read each row's calendar year from its year, its date or its cruise (200801)."""
     if "year" in table:
@@ -90,6 +97,11 @@ def positions(table: Table) -> tuple[Floats, Floats]:
         side = table.parse("east_west", _side)
         table.refuse((x > 0) & (x < 180) & np.isnan(side), "east_west", "is neither E nor W")
         x = np.where((x > 0) & (x <= 180), x * side, x)
+    elif _has_minutes(table, "longitude") and np.nanmin(x, initial=0) >= 0:
+        if not np.any((x > 130) & (x < 172)):
+            table.refuse(x < 180, "longitude", "could be east or west. Add a column 'EW'")
+        note(f"{table.name}: longitudes have no sign, and were read as west.")
+        x = np.where(x <= 180, -x, x)
     elif not np.any((x < 0) | (x > 180)):
         table.refuse(
             (x > 130) & (x < 172),
@@ -109,7 +121,26 @@ def _degrees(table: Table, column: str, hemispheres: str) -> Floats:
             return -9.0 if re.fullmatch("-?9{3,}", text) else values.coordinate(text, hemispheres)
 
         found = table.parse(column, parser)
-    return np.where(np.isin(found, _NO_VALUE), np.nan, found)
+    found = np.where(np.isin(found, _NO_VALUE), np.nan, found)
+    if not _has_minutes(table, column):
+        return found
+    minutes = table.numbers(f"{column}_minutes")
+    seconds = np.nan_to_num(table.numbers(f"{column}_seconds"))
+    table.refuse(minutes >= 60, f"{column}_minutes", "is 60 or more. Correct it")
+    table.refuse(seconds >= 60, f"{column}_seconds", "is 60 or more. Correct it")
+    table.refuse((found % 1 > 0) & (minutes > 0), column, "has decimals beside minutes. Keep one")
+    return np.copysign(np.abs(found) + minutes / 60 + seconds / 3600, found)
+
+
+def _has_minutes(table: Table, column: str) -> bool:
+    """Tell whether minutes stand beside the degrees. ``lat_min`` may also be a minimum."""
+    if column not in table or f"{column}_minutes" not in table:
+        return False
+    return "deg" in table.title(column).lower() or _all_whole(table.plain_numbers(column))
+
+
+def _all_whole(numbers: Floats | None) -> bool:
+    return numbers is not None and not np.any(numbers % 1 > 0)
 
 
 def _side(text: str) -> float:
@@ -121,10 +152,11 @@ def _side(text: str) -> float:
 def depths(table: Table) -> Floats:
     """Read bottom depths in metres, also where they are written as heights."""
     found = table.numbers("depth_m", signed=True)
-    if "depth_m" in table and table.key("depth_m") == "depth":
+    written = as_written(table, "depth_m", found)
+    if table.is_bare("depth_m", "depth"):
         note(f"{table.name}: 'depth' was read as metres. For fathoms, name it depth_fm.")
     heights = np.count_nonzero(found < 0) > np.count_nonzero(found > 0)
-    unknown = np.isin(found, (0, -9, -9999, 9999)) | (np.isin(found, (-99, -999)) & ~heights)
+    unknown = np.isin(written, (0, -9, -9999, 9999)) | (np.isin(written, (-99, -999)) & ~heights)
     return np.where(unknown, np.nan, np.abs(found))
 
 
@@ -138,6 +170,10 @@ def sexes(table: Table) -> Floats:
             raise ValueError("is not a sex. Use 1 or M, 2 or F, and 3 for unknown")
         return _SEXES[word]
 
+    if "sex" in table and table.cells("sex").dtype.kind in "iuf":
+        codes = table.numbers("sex", signed=True)
+        if np.all(np.isnan(codes) | ((codes >= 0) & (codes <= 4) & (codes == np.rint(codes)))):
+            return codes
     return np.asarray(table.parse("sex", parser))
 
 
@@ -147,14 +183,21 @@ def measurements(table: Table, column: str, largest: float, unit: str) -> Floats
     odd = (found < 0) | (found > largest)
     if not odd.any():
         return found
-    table.refuse(odd & ~np.isin(found, _NO_VALUE), column, f"is not {unit}. Correct it")
+    table.refuse(
+        odd & ~np.isin(as_written(table, column, found), _NO_VALUE),
+        column,
+        f"is not {unit}. Correct it",
+    )
     return np.where(odd, np.nan, found)
 
 
-def lengths(table: Table) -> Floats:
-    """Read carapace lengths in mm. A crab of length 0 was not measured."""
-    found = measurements(table, "length_mm", 350, "a carapace length in mm")
-    return np.where(found == 0, np.nan, found)
+def lengths(table: Table, column: str = "length_mm") -> Floats:
+    """Read carapace lengths, or widths, in mm. A crab of size 0 was not measured."""
+    found = measurements(table, column, 350, f"a carapace {column.removesuffix('_mm')} in mm")
+    if column in table and table.factor(column) != 1:
+        found = found.round(6)  # so that 13.5 cm is not a hair under a limit of 135 mm
+    unmeasured = found == 0
+    return np.where(unmeasured, np.nan, found) if unmeasured.any() else found
 
 
 def stratum_areas(table: Table) -> Floats:

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,9 @@ import pandas as pd
 from crabgeo.base.arrays import Bools
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note, some, warn
-from crabgeo.readers import fields, values
+from crabgeo.readers import fields, owners, values
 from crabgeo.readers.table import Table
+from crabgeo.readers.totals import without_totals
 
 _GEAR_SPELLINGS = {
     "trawl": "trawl npt ptr trw btr nonpelagictrawl pelagictrawl bottomtrawl",
@@ -20,17 +22,23 @@ _GEAR_SPELLINGS = {
 _GEAR_OF = {word: gear for gear, words in _GEAR_SPELLINGS.items() for word in words.split()}
 _FIRST_MONTH = 7  # the crab year runs from 1 July
 _SECRET = r"\W*(c|cf|conf|confidential|withheld|suppressed|redacted|masked|w)\W*|\*+"
-_AMOUNTS = (
-    "bycatch_t", "mortality_t", "number", "retained_t", "retained_number",
-    "male_discard_mortality_t", "vessels",
+_SPLITS = (
+    "crab_year", "year", "date", "gear", "target", "group", "sex", "stat_area", "nmfs_area",
+    "vessel",
 )  # fmt: skip
+_AMOUNTS = ("mortality_t", "number", "retained_number", "male_discard_mortality_t", "vessels")
 
 
-def without_markers(table: Table, weight: str) -> tuple[Table, Bools]:
-    """Empty the cells that say "confidential", and mark the rows whose weight is withheld."""
-    withheld = table.flags("withheld") | table.matches(weight, _SECRET)
-    for column in _AMOUNTS:
+def catch_rows(table: Table, weight: str, splits: Sequence[str]) -> tuple[Table, Bools]:
+    """Give the rows that add up, and mark those whose weight is withheld.
+
+    A cell that says "confidential" becomes empty. ``splits`` are the columns that may say "Total".
+    """
+    secret = table.rows[table.flags("withheld") | table.matches(weight, _SECRET)]
+    for column in (weight, *_AMOUNTS):
         table = table.emptied(column, table.matches(column, _SECRET))
+    table = without_totals(table, weight, splits)
+    withheld = table.rows.isin(secret)
     if (blank := np.isnan(table.numbers(weight)) & ~withheld).any():
         warn(
             f"{table.name}, row {some(table.rows[blank])}: '{table.cells(weight).name}' is empty, "
@@ -91,7 +99,7 @@ def vessels(table: Table, pooled: np.ndarray) -> dict[str, object]:
 
 def read_bycatch(table: Table) -> pd.DataFrame:
     """Read estimates of bycatch. A row that its source withheld has no weight."""
-    table, withheld = without_markers(table, "bycatch_t")
+    table, withheld = catch_rows(table, "bycatch_t", _SPLITS)
     crab_year, calendar_year = _years(table)
     weight = table.numbers("bycatch_t")
     stat_area = stat_areas(table)
@@ -113,18 +121,20 @@ def read_bycatch(table: Table) -> pd.DataFrame:
         "bycatch_t": weight,
         "withheld": withheld,
         "date": _dates(table),
+        **owners.of(table),
     }
     return pd.DataFrame(columns, table.rows)
 
 
 def read_target_totals(table: Table) -> pd.DataFrame:
     """Read a published summary by target, which has its mortality but no gear."""
-    table, withheld = without_markers(table, "bycatch_t")
+    table, withheld = catch_rows(table, "bycatch_t", _SPLITS)
     columns = {
         "crab_year": fields.crab_years(table).astype(int),
         "target": table.text("target"),
         **{name: table.numbers(name) for name in ("number", "bycatch_t", "mortality_t")},
         "withheld": withheld,
+        **owners.of(table),
     }
     return pd.DataFrame(columns, table.rows)
 
@@ -140,6 +150,7 @@ def read_pot_lengths(table: Table) -> pd.DataFrame:
         "sex": sex,
         "length_mm": fields.required(table, "length_mm", fields.lengths(table)),
         "number": fields.required(table, "number", number),
+        **owners.of(table),
     }
     return pd.DataFrame(columns, table.rows)
 

@@ -10,12 +10,16 @@ from typing import NamedTuple, TypeAlias
 import pandas as pd
 
 from crabgeo.base import caps
-from crabgeo.base.errors import InputError, unknown
-from crabgeo.base.notes import SIMULATED, count, note, noted, some
-from crabgeo.readers import fields, files, fishery, layouts, series, survey
+from crabgeo.base.docs import documented
+from crabgeo.base.errors import InputError, WrongTypeError, unknown
+from crabgeo.base.notes import SIMULATED, HasNotes, count, note, noted, some
+from crabgeo.readers import fields, files, fishery, layouts, series, survey, unread
+from crabgeo.readers.headers import Renames
+from crabgeo.readers.hints import not_recognised
 from crabgeo.readers.layouts import header_key
 from crabgeo.readers.sheet import Sheet
 from crabgeo.readers.table import Table
+from crabgeo.readers.unread import ColumnUse
 
 _READERS: dict[str, Callable[[Table], pd.DataFrame]] = {
     "hauls": survey.read_hauls,
@@ -26,6 +30,7 @@ _READERS: dict[str, Callable[[Table], pd.DataFrame]] = {
     "biomass series": series.read_series,
     "removals": series.read_removals,
     "recruit series": series.read_recruits,
+    "size composition": series.read_size_composition,
     "bycatch": fishery.read_bycatch,
     "bycatch by target": fishery.read_target_totals,
     "pot lengths": fishery.read_pot_lengths,
@@ -41,11 +46,21 @@ class Source(NamedTuple):
     name: str
     kind: str
     rows: pd.DataFrame
+    columns: tuple[ColumnUse, ...] = ()
+    named: bool = True  # or else it was one of many, in a folder or a workbook
 
 
 @dataclass(frozen=True, repr=False)
-class Inputs:
-    """Tables that were read and checked, to pass on as ``data``. Only ``notes`` is public."""
+class Inputs(HasNotes):
+    """Tables that `read_inputs` has read, to pass on as ``data``.
+
+    Attributes
+    ----------
+    notes : list of str
+        What each table was taken for, and what was assumed in reading it.
+    warnings : list of str
+        The notes which say that a table may not be what it was taken for.
+    """
 
     sources: list[Source] = field(default_factory=list)
     hashes: dict[Path, str] = field(default_factory=dict)
@@ -80,12 +95,30 @@ TableLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Data: TypeAlias = Inputs | TableLike | Sequence[TableLike]
 
 
+@documented
 @noted
-def read_inputs(*sources: TableLike, columns: Mapping[str, str] | None = None) -> Inputs:
+def read_inputs(
+    *sources: TableLike, columns: Mapping[str, str] | None = None, expecting: Sequence[str] = ()
+) -> Inputs:
     """Read files, folders and data frames, and recognise each table by its columns.
 
     Every function that takes ``data`` calls this for you. Call it yourself to read once and use
-    often, or to give ``columns``, which maps crabgeo's column names to your own.
+    often, or to give ``columns``. `check_inputs` shows how each table was read.
+
+    Parameters
+    ----------
+    *sources : path or DataFrame
+        Files, folders of files, or frames.
+    columns : dict, optional
+        Our names for your columns, with their units: ``{"biomass_kg": "mmb"}``.
+    expecting : list of str, optional
+        The kinds of table that are wanted, such as ``["bycatch"]``. A table that is not
+        recognised is then refused with what it lacks to be one of these.
+
+    Returns
+    -------
+    Inputs
+        The tables in crabgeo's units, to pass as ``data``. ``notes`` says what was assumed.
 
     Examples
     --------
@@ -93,38 +126,41 @@ def read_inputs(*sources: TableLike, columns: Mapping[str, str] | None = None) -
     >>> read_inputs(mine, columns={"biomass_t": "mmb"})
     Inputs(table 1: biomass series)
     """
-    renames = _renames(columns)
+    renames = Renames.of(columns)
+    for kind in set(expecting) - set(layouts.KINDS):
+        raise unknown("kind of table", kind, layouts.KINDS)
     inputs, headers = Inputs(), set[str]()
-    for sheets, named in _sheets(sources, {*layouts.KNOWN_KEYS, *renames}, inputs.hashes):
+    for sheets, named in _sheets(sources, renames, inputs.hashes):
         headers.update(header_key(title) for sheet in sheets for title in sheet.cells.columns)
-        for table in _worth_reading([Table(sheet, renames) for sheet in sheets], named):
-            inputs.sources.extend(_read(table))
+        tables = _worth_reading([Table(sheet, renames) for sheet in sheets], named, expecting)
+        for table in tables:
+            inputs.sources.extend(_read(table, named and len(tables) == 1))
     _check_renames(columns, headers)
     if sources and not inputs.sources:
         raise InputError(f"{some(map(str, sources))} holds no table that crabgeo knows.")
     return inputs
 
 
-def as_inputs(data: Data | None) -> Inputs:
+def as_inputs(data: Data | None, expecting: Sequence[str] = ()) -> Inputs:
     """Read ``data`` unless that is done, and repeat its notes."""
     if isinstance(data, Inputs):
         note(*data.notes)
         return data
-    return read_inputs(
-        *(data if isinstance(data, list | tuple) else [] if data is None else [data])
-    )
+    if data is None:
+        return read_inputs()
+    return read_inputs(*(data if isinstance(data, list | tuple) else [data]), expecting=expecting)
 
 
 def read_positions(
     source: TableLike, columns: Mapping[str, str] | None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Give a table as it stands, and its rows' longitude, latitude, year and depth."""
-    renames = _renames(columns)
+    renames = Renames.of(columns)
     if isinstance(source, pd.DataFrame):
         sheets = [files.frame_sheet(source, "The table")]
     else:
-        path, known = Path(source), {*layouts.KNOWN_KEYS, *renames}
-        sheets = files.read_sheets(files.read_bytes(path), path.name, known, every_column=True)
+        path = Path(source)
+        sheets = files.read_sheets(files.read_bytes(path), path.name, renames, every_column=True)
     _check_renames(columns, {header_key(title) for sheet in sheets for title in sheet.cells})
     tables = [Table(sheet, renames) for sheet in sheets]
     located = [table for table in tables if "longitude" in table and "latitude" in table]
@@ -144,13 +180,6 @@ def read_positions(
     return given, pd.DataFrame(rows, copy=False)
 
 
-def _renames(columns: Mapping[str, str] | None) -> dict[str, str]:
-    for ours in columns or ():
-        if header_key(ours) not in layouts.KNOWN_KEYS:
-            raise unknown("column", ours, layouts.SPELLINGS)
-    return {header_key(theirs): header_key(ours) for ours, theirs in (columns or {}).items()}
-
-
 def _check_renames(columns: Mapping[str, str] | None, headers: set[str]) -> None:
     for ours, theirs in (columns or {}).items():
         if header_key(theirs) not in headers:
@@ -158,7 +187,7 @@ def _check_renames(columns: Mapping[str, str] | None, headers: set[str]) -> None
 
 
 def _sheets(
-    sources: Sequence[TableLike], known: set[str], hashes: dict[Path, str]
+    sources: Sequence[TableLike], known: Renames, hashes: dict[Path, str]
 ) -> Iterator[tuple[list[Sheet], bool]]:
     """Give each file's sheets, and whether it was named itself rather than by its folder."""
     for number, source in enumerate(sources, 1):
@@ -169,7 +198,7 @@ def _sheets(
                 yield [files.frame_sheet(source, f"table {number}")], True
             continue
         if not isinstance(source, str | os.PathLike):
-            raise InputError(
+            raise WrongTypeError(
                 f"Data are files, folders or data frames, not {type(source).__name__}."
             )
         for path in _files(Path(source)):
@@ -196,22 +225,26 @@ def _files(path: Path) -> list[Path]:
     return tables
 
 
-def _worth_reading(tables: list[Table], named: bool) -> list[Table]:
+def _worth_reading(tables: list[Table], named: bool, expecting: Sequence[str]) -> list[Table]:
     """Of one file's tables, keep those that are known, and of survey tables the most detailed."""
     kinds = {table: layouts.kinds_of(table.columns) for table in tables}
     present = {kind for found in kinds.values() for kind in found}
     if not present:
         if not tables:
             return []
-        complaint = _not_recognised(max(tables, key=lambda table: len(table.columns)))
+        complaint = not_recognised(max(tables, key=lambda table: len(table.columns)), expecting)
         if named:
             raise InputError(complaint)
         note(f"Left aside: {complaint}")
         return []
     if "hauls" in present and present & {"specimens", "catch per haul"}:
-        outdone = {"station densities", "biomass series"}
+        outdone = {"station densities", "biomass series", "size composition"}
     else:
-        outdone = {"biomass series", "strata"} if "station densities" in present else set()
+        outdone = (
+            {"biomass series", "size composition", "strata"}
+            if "station densities" in present
+            else set()
+        )
     kept = [table for table, found in kinds.items() if set(found) - outdone]
     if others := [table.name for table in tables if table not in kept]:
         labels = some((name.split(" [")[-1].removesuffix("]") for name in others), 12)
@@ -220,20 +253,7 @@ def _worth_reading(tables: list[Table], named: bool) -> list[Table]:
     return kept
 
 
-def _not_recognised(table: Table) -> str:
-    kind = layouts.nearest_kind(table.columns)
-    headers = [*table.sheet.cells.columns, *table.sheet.other_headers]
-    remedy = "Rename your columns, or map them with --column OURS=THEIRS."
-    for title in headers:
-        if example := layouts.WITHOUT_UNIT.get(header_key(title)):
-            remedy = f"'{title}' has no unit: say which, as in --column {example}={title}."
-    return (
-        f"{table.name} is not a table that crabgeo knows. It is nearest to {kind}, but lacks "
-        f"{'; '.join(layouts.lacking(kind, table.columns))}. {remedy}"
-    )
-
-
-def _read(table: Table) -> list[Source]:
+def _read(table: Table, named: bool) -> list[Source]:
     kinds = layouts.kinds_of(table.columns)
     if not len(table.rows):
         raise InputError(f"{table.name} has a header but no rows.")
@@ -244,4 +264,6 @@ def _read(table: Table) -> list[Source]:
     note(f"{table.name}: {' and '.join(kinds)}, {count(len(table.rows), 'row')}.")
     if "simulated" in table and table.flags("simulated").any():
         note(SIMULATED)
-    return sources
+    unread.warn_of_unread(table, kinds)
+    columns = unread.column_uses(table)
+    return [source._replace(columns=columns, named=named) for source in sources]

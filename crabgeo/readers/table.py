@@ -1,7 +1,7 @@
 """A sheet seen through crabgeo's column names, with checks that name the row at fault."""
 
-import re
-from collections.abc import Callable, Iterable, Mapping
+import copy
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -14,27 +14,52 @@ import pyarrow.compute as pc
 
 from crabgeo.base.arrays import Bools, Floats
 from crabgeo.base.errors import InputError
+from crabgeo.base.notes import warn
+from crabgeo.base.units import Dimension, Unit, units_of
 from crabgeo.readers import values
-from crabgeo.readers.layouts import SPELLINGS, header_key
+from crabgeo.readers.headers import Meaning, Renames, meanings_in, unit_named
+from crabgeo.readers.layouts import COLUMNS, header_key
 from crabgeo.readers.sheet import Sheet
+
+_SPREADS = ("biomass_se", "biomass_var")
+# The weights that a column of units speaks of.
+_IN_ROW_UNITS = ("biomass_t", "catch_kg", "retained_t", "bycatch_t", "mortality_t", *_SPREADS)
+
+
+def _weight_unit(text: str) -> Unit:
+    if unit := unit_named(text, "weight"):
+        return unit
+    raise ValueError("is not a unit of weight")
 
 
 class Table:
     """The columns of a sheet that crabgeo knows. An absent one reads as empty."""
 
-    def __init__(self, sheet: Sheet, renames: Mapping[str, str]) -> None:
-        """``renames`` takes the keys of a user's own headers to keys that crabgeo knows."""
+    def __init__(self, sheet: Sheet, renames: Renames) -> None:
         self.sheet, self.name, self.rows = sheet, sheet.name, sheet.cells.index
-        self._renames = renames
+        self.used: set[str] = set()  # the columns that a reader has looked at
+        self.missed: set[str] = set()  # those that it would have read, had they a unit
         self._factors: dict[str, tuple[np.ndarray, list[str]]] = {}
-        self._keys = [renames.get(key, key) for key in map(header_key, sheet.cells.columns)]
-        renamed = [n for n, title in enumerate(sheet.cells) if header_key(title) in renames]
         self._places: dict[str, int] = {}
-        for column, spellings in SPELLINGS.items():
-            found = [n for n in renamed if self._keys[n] in spellings]
-            found += [self._keys.index(key) for key in spellings if key in self._keys]
-            if found:
-                self._places[column] = found[0]
+        self._meanings: dict[str, Meaning] = {}
+        self.without_unit: dict[str, str] = {}  # our column, and the header that may be it
+        found = [(n, each) for n, all_ in enumerate(meanings_in(sheet, renames)) for each in all_]
+
+        def preference(entry: tuple[int, Meaning]) -> tuple[bool, bool, int, bool]:
+            place, meaning = entry
+            renamed = header_key(sheet.cells.columns[place]) in renames.ours_for
+            return not renamed, meaning.lacks_unit, meaning.preference, meaning.basis == "custom"
+
+        for place, meaning in sorted(found, key=preference):
+            if meaning.column not in self._places:
+                self._places[meaning.column], self._meanings[meaning.column] = place, meaning
+        for column, meaning in list(self._meanings.items()):
+            if column in _IN_ROW_UNITS and self._row_units is not None:
+                if meaning.basis in ("", "custom") and column not in _SPREADS:
+                    self._meanings[column] = meaning._replace(unit=None, basis="unit column")
+            elif meaning.lacks_unit:
+                self.without_unit[column] = self.title(column)
+                del self._places[column], self._meanings[column]
 
     @property
     def columns(self) -> list[str]:
@@ -44,35 +69,68 @@ class Table:
     def __contains__(self, column: str) -> bool:
         return column in self._places
 
-    def key(self, column: str) -> str:
-        """Give the spelling under which a column was found."""
-        return self._keys[self._places[column]]
+    def title(self, column: str) -> str:
+        """Give a column's header, as it stands."""
+        return str(self.sheet.cells.columns[self._places[column]])
+
+    def meaning(self, column: str) -> Meaning:
+        """Give a column's unit, and what tells it."""
+        meaning = self._meanings[column]
+        if column in _SPREADS and meaning.unit is None and "biomass_t" in self:
+            return self._meanings["biomass_t"]._replace(column=column)
+        return meaning
+
+    def unit_name(self, column: str) -> str:
+        """Name the unit that a column is read in, if it has one."""
+        meaning = self.meaning(column)
+        if meaning.basis == "unit column":
+            return ", ".join(unit.name for unit in self._row_units or ())
+        return meaning.unit.name if meaning.unit else ""
+
+    def is_bare(self, column: str, *names: str) -> bool:
+        """Tell whether a column has one of some headers, and only custom says what its unit is."""
+        by_custom = column in self and self.meaning(column).basis == "custom"
+        return by_custom and header_key(self.title(column)) in map(header_key, names)
 
     def cells(self, column: str) -> pd.Series:
         """Give a column as it stands."""
-        cells = self.sheet.cells.iloc[:, self._places[column]]
+        self.used.add(column)
+        cells = self._cells(column)
         for place, title in enumerate(self.sheet.cells.columns):
             twin = place != self._places[column] and header_key(title) == header_key(cells.name)
             if twin and not self.sheet.cells.iloc[:, place].equals(cells):
                 raise InputError(f"{self.name} has two columns '{title}'. Remove or rename one.")
         return cells
 
+    def _cells(self, column: str) -> pd.Series:
+        return self.sheet.cells.iloc[:, self._places[column]]
+
+    def _with_cells(self, cells: pd.DataFrame) -> "Table":
+        """Give the same table with other cells. What is read of it counts as read of this one."""
+        other = copy.copy(self)
+        other.sheet, other.rows, other._factors = replace(self.sheet, cells=cells), cells.index, {}
+        return other
+
+    def only(self, rows: Bools) -> "Table":
+        """Give the table with some of its rows."""
+        return self if rows.all() else self._with_cells(self.sheet.cells[rows])
+
     def first_of_runs(self, columns: Iterable[str]) -> "Table":
         """Drop the rows that repeat the row above in all of ``columns``."""
         changed = np.arange(len(self.rows)) == 0
         for column in set(columns) & set(self.columns):
-            cells = self.cells(column).array
+            cells = self._cells(column).array
             changed[1:] |= pd.array(cells[1:] != cells[:-1], "boolean").to_numpy(
                 bool, na_value=True
             )
-        return Table(replace(self.sheet, cells=self.sheet.cells[changed]), self._renames)
+        return self.only(changed)
 
     def matches(self, column: str, pattern: str) -> Bools:
         """Mark the cells whose whole text fits a pattern, in any case."""
-        if column not in self or self.cells(column).dtype.kind in "iufbM":
+        if column not in self or self._cells(column).dtype.kind in "iufbM":
             return np.zeros(len(self.rows), bool)
-        fits = self.parse(column, lambda text: bool(re.fullmatch(pattern, text, re.IGNORECASE)))
-        return np.asarray(fits == 1)
+        texts = self._cells(column).astype("str").str.strip()
+        return np.asarray(texts.str.fullmatch(pattern, case=False), bool)
 
     def emptied(self, column: str, rows: Bools) -> "Table":
         """Give the table with some cells of a column made empty."""
@@ -80,7 +138,7 @@ class Table:
             return self
         cells = self.sheet.cells.copy(deep=False)
         cells.isetitem(self._places[column], self.cells(column).mask(rows).array)
-        return Table(replace(self.sheet, cells=cells), self._renames)
+        return self._with_cells(cells)
 
     def refuse(self, wrong: Any, column: str, problem: str) -> None:
         """Stop at the first ``wrong`` row, if any, naming its place and its value."""
@@ -103,7 +161,7 @@ class Table:
 
     def parse(self, column: str, parser: Callable[[str], Any], dtype: Any = float) -> Any:
         """Read a column with a parser of `values`, which sees each distinct text once."""
-        codes, texts = self._distinct(column)
+        codes, texts = self.distinct(column)
         parsed = []
         for code, text in enumerate(texts):
             try:
@@ -135,6 +193,7 @@ class Table:
     def numbers(self, column: str, *, signed: bool = False) -> Floats:
         """Read a column of numbers, in our unit. Unless ``signed``, none may be negative."""
         if column not in self:
+            self.missed.add(column)
             return np.full(len(self.rows), np.nan)
         found = self.plain_numbers(column)
         if found is None:
@@ -145,10 +204,64 @@ class Table:
             self.refuse(np.abs(found) > 1e100, column, "is not a usable number. Correct it")
         if least < 0 and not signed:
             self.refuse(found < 0, column, "is negative. Correct it, or leave it empty if unknown")
-        factor = SPELLINGS[column][self.key(column)]
-        if self.key(column).endswith("percent") and self._has(column, ".*%"):
-            factor = 1  # the cells say so too
-        return found if factor == 1 else found * factor
+        if COLUMNS[column].dimension is None:
+            return found
+        unit, factor = self.meaning(column).unit, self.factor(column)
+        if unit and unit.zero:
+            found = found - unit.zero
+        return found if np.all(factor == 1) else found * factor
+
+    def factor(self, column: str) -> Floats | float:
+        """Give what takes a quantity to our unit: one factor, or one for each row."""
+        _, dimension, ours = COLUMNS[column]
+        assert dimension is not None
+        unit = self.meaning(column).unit
+        size = unit.size if unit else np.nan
+        self._check_metadata(column, dimension, size)
+        sizes: Floats | float = size
+        if column in _IN_ROW_UNITS and self._row_units is not None:
+            by_row = self.parse("unit", lambda text: _weight_unit(text).size)
+            if unit is None:
+                self.refuse(
+                    np.isnan(by_row) & self.filled(column), "unit", "is no unit. Fill it in"
+                )
+                sizes = by_row
+            elif column not in _SPREADS:
+                differs = np.abs(by_row / size - 1) > 1e-9
+                self.refuse(differs, "unit", f"contradicts '{self.title(column)}'. Correct one")
+        if unit and unit.name == "%":
+            sizes = np.where(self.matches(column, ".*%"), 1, size)  # 29% is 0.29 already
+        return sizes / units_of(dimension)[ours].size
+
+    def _check_metadata(self, column: str, dimension: Dimension, size: float) -> None:
+        title, meaning = self.title(column), self.meaning(column)
+        text = self.sheet.units.get(title)
+        if not text or self._meanings[column].basis == "metadata" or text == "%":
+            return
+        stated = unit_named(text, dimension)
+        if stated is None and meaning.basis in ("header", "--column"):
+            warn(f"{self.name} gives '{title}' the unit '{text}', which crabgeo does not know.")
+        elif stated is None or not np.isclose(stated.size, size, atol=0):
+            read = meaning.unit.name if meaning.unit else "each row's unit"
+            raise InputError(
+                f"{self.name} gives '{title}' the unit '{text}', but it would be read in {read}. "
+                "Correct the file, or name the unit with --column."
+            )
+
+    @cached_property
+    def _row_units(self) -> list[Unit] | None:
+        """The units of weight that a column of units names, if it names nothing else."""
+        if "unit" not in self:
+            return None
+        texts = {str(text).strip() for text in self._cells("unit").dropna().unique()}
+        try:
+            return [_weight_unit(text) for text in sorted(texts - values.MISSING)] or None
+        except ValueError:
+            return None
+
+    def filled(self, column: str) -> Bools:
+        """Mark the cells that are not empty."""
+        return np.asarray(self.parse(column, lambda _: 1) == 1)
 
     def plain_numbers(self, column: str) -> Floats | None:
         """Read a column fast if it holds nothing but plain numbers and empty cells."""
@@ -168,7 +281,8 @@ class Table:
                 return np.asarray(text.cast(pa.float64()).to_numpy(zero_copy_only=False))
         return None
 
-    def _distinct(self, column: str) -> tuple[np.ndarray, list[str]]:
+    def distinct(self, column: str) -> tuple[np.ndarray, list[str]]:
+        """Give a column's distinct texts, and each row's place among them (−1 if it has none)."""
         if column not in self:
             return np.full(len(self.rows), -1), []
         if column not in self._factors:
@@ -198,12 +312,12 @@ class Table:
         return "." if self.sheet.delimiter == "," or not self._has(column, r".*,.*") else None
 
     def _marks_in(self, column: str) -> set[str]:
-        cells = self.cells(column)
+        cells = self._cells(column)
         texts = pd.Series(cells.astype("str").unique()).str.strip()
         clear = texts[~texts.str.fullmatch(values.TWO_WAY)]
         return {mark for mark, form in values.WITH_MARK.items() if clear.str.fullmatch(form).any()}
 
     @cached_property
     def _marks(self) -> set[str]:
-        written = [column for column in self.columns if self.cells(column).dtype.kind == "O"]
+        written = [column for column in self.columns if self._cells(column).dtype.kind == "O"]
         return set().union(*map(self._marks_in, written))

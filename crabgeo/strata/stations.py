@@ -20,6 +20,7 @@ class Tows:
     station: Ints
     male_weight: Floats
     female_weight: Floats
+    without_males: tuple[int, ...] = ()  # stations with only a retow, where males need a first tow
 
 
 def on_grid(tows: pd.DataFrame) -> pd.Series:
@@ -68,11 +69,18 @@ def gather(tows: pd.DataFrame, on_shelf: bool, retow_males: RetowMales | None) -
         )
     )
     size = len(stations)
+    only_retowed = np.flatnonzero(sum_by(station, ~tows.retow.to_numpy(bool), size) == 0)
+    without_males = tuple(only_retowed.tolist()) if retow_males == "first" else ()
+    if without_males:
+        lacking = stations.iloc[only_retowed]
+        names = some(f"{row.station} in {row.year}" for row in lacking.itertuples())
+        note(f"With only a retow, and so without a sample of males: {names}.")
     return Tows(
         with_nominal_positions(stations),
         station,
         male / np.maximum(sum_by(station, male, size), 1)[station],
         female / np.maximum(sum_by(station, female, size), 1)[station],
+        without_males,
     )
 
 
@@ -95,7 +103,13 @@ def _haul_names(tows: pd.DataFrame) -> pd.Series:
     label = "row " + tows.row.astype("str")
     for key in ("hauljoin", "haul"):
         label = ("haul " + tows[key]).fillna(label) if key in tows else label
-    return tows.year.astype("str") + " " + label
+    names = tows.year.astype("str") + " " + label
+    # Two vessels may number their hauls alike.
+    for key in ("vessel", "hauljoin"):
+        if key in tows and names.duplicated().any():
+            told_apart = (names + f", {key} " + tows[key]).fillna(names)
+            names = names.mask(names.duplicated(keep=False), told_apart)
+    return names
 
 
 def _tows_used(

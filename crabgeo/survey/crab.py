@@ -7,11 +7,11 @@ import pandas as pd
 
 from crabgeo.base.arrays import Bools, Floats, Ints
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import count, note
+from crabgeo.base.notes import count, note, spans, warn
 from crabgeo.readers.fields import FEMALE, MALE
 from crabgeo.readers.inputs import Source
 from crabgeo.stocks.stock import Stock, groups_of
-from crabgeo.survey.hauls import link, of_species
+from crabgeo.survey.hauls import link
 
 _FACTS = ["sex", "length_mm", "shell_condition", "clutch_size", "weight_g", "sampling_factor"]
 
@@ -20,9 +20,9 @@ def crab_of(sources: list[Source], hauls: pd.DataFrame, stock: Stock) -> tuple[p
     """Give the stock's crab, each with its ``haul``, and mark the hauls that the tables mention."""
     mentioned = np.zeros(len(hauls), bool)
     tables: list[pd.DataFrame] = []
-    for source, own in zip(sources, of_species(sources, stock), strict=True):
-        haul = link(source, hauls)
-        mentioned[haul[haul >= 0]] = True
+    for source in sources:
+        haul, own = link(source, hauls), source.rows.own.to_numpy()
+        mentioned |= np.bincount(haul + 1, minlength=len(hauls) + 1)[1:] > 0
         is_crab = own & (source.rows.sampling_factor.to_numpy() > 0)
         if strays := np.count_nonzero(is_crab & (haul < 0)):
             note(f"{source.name}: {strays:,} crab from hauls that do not count left out.")
@@ -32,6 +32,13 @@ def crab_of(sources: list[Source], hauls: pd.DataFrame, stock: Stock) -> tuple[p
             rows = _not_in(earlier, rows, source.name)
         tables.append(rows)
     crab = pd.concat(tables, ignore_index=True)
+    if not all(source.rows.own.all() for source in sources):
+        with_crab = hauls.year.to_numpy()[pd.unique(crab.haul)]
+        if of_others := set(hauls.year[mentioned]) - set(with_crab):
+            warn(
+                f"The specimens of {spans(of_others)} are all of other species, so {stock.name} "
+                "counts as 0 then. If its crab were left out of the file, add them."
+            )
     return crab.assign(weight_g=weights_g(crab, stock)), mentioned
 
 
@@ -41,8 +48,13 @@ def _not_in(earlier: pd.DataFrame, rows: pd.DataFrame, name: str) -> pd.DataFram
     again = keys.isin(known)
     if not again.any():
         return rows
-    totals = rows.sampling_factor[again].groupby(keys).sum()
-    differ = ~np.isclose(totals, earlier.sampling_factor.groupby(known).sum()[totals.index])
+    facts = ["sampling_factor", "length_mm"]
+    totals = rows.loc[again, facts].groupby(keys).sum()
+    before = earlier[facts].groupby(known).sum().loc[totals.index]
+    # One table may round lengths that the other does not.
+    leeway = keys[again].value_counts()[totals.index]
+    differ = ~np.isclose(totals.sampling_factor, before.sampling_factor)
+    differ |= ((totals.length_mm - before.length_mm).abs() >= leeway).to_numpy()
     if differ.any():
         raise InputError(
             f"{name}, row {keys.index[keys == totals.index[differ][0]][0]}: another table has "

@@ -65,8 +65,8 @@ def estimate_survey(
     classes = [name for name in by if name in _CLASSES]
     check_choice("layout", layout, Layout)
     stock = load_stock(stock)
-    inputs = inputs_for(stock, data)
-    inputs.note_unused(*SURVEY_KINDS, *["removals"] * (layout == "csa"))
+    inputs = inputs_for(stock, data, SURVEY_KINDS)
+    inputs.note_unused(*((*SURVEY_KINDS, "removals") if layout == "csa" else SURVEY_KINDS))
     survey = load_survey(stock, inputs, Design.of(options), classes, bin_mm)
     rows = _Rows.of(survey, [name for name in by if name in _AREAS])
     table = rows.table(level, interval)
@@ -78,7 +78,11 @@ def estimate_survey(
             table[[lower, upper]] = np.where(table[cv].notna(), limits[:, place], np.nan).T
     if layout == "csa":
         return as_recruits(table, survey.stock, inputs)
-    return as_crabpack(_in_order(table), survey) if layout == "crabpack" else _in_order(table)
+    table = _in_order(table)
+    if layout == "crabpack":
+        return as_crabpack(table, survey)
+    table.attrs["interval"] = (level, interval)
+    return table
 
 
 def survey_table(survey: Survey, by: Sequence[str] = ()) -> pd.DataFrame:
@@ -106,7 +110,7 @@ class _Rows:
             if frame.pieces.subarea is None:
                 raise InputError("Only the slope survey's strata have subareas. Try --by stratum.")
             keys["subarea"] = frame.pieces.subarea[frame.links.piece]
-        keys = keys.loc[survey.strata.area_nmi2 > 0, ["year", *by]]
+        keys = keys.loc[survey.strata.present, ["year", *by]]
         row = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
         sums = np.zeros((row.max() + 1, len(frame.year)))
         sums[row, keys.index] = 1
@@ -126,7 +130,7 @@ class _Rows:
         ])  # fmt: skip
 
     def _totals(self, group: Densities, measure: str, weights: Floats | None = None) -> Totals:
-        strata, n_classes = self.survey.strata, len(self.survey.samples.classes)
+        strata, n_classes = group.within(self.survey.strata), len(self.survey.samples.classes)
         density = getattr(group, measure)
         return expand(strata, group.station, group.size_class, density, n_classes, weights).summed(
             self.sums
@@ -144,7 +148,7 @@ class _Rows:
     def _group_table(
         self, name: str, group: Densities, level: float, interval: Interval
     ) -> pd.DataFrame:
-        strata, samples = self.survey.strata, self.survey.samples
+        strata, samples = group.within(self.survey.strata), self.survey.samples
         cells = rows, columns = self._cells(group)
         labels = self.labels.iloc[rows].reset_index(drop=True)
         labels.insert(1, "group", name)
@@ -157,7 +161,7 @@ class _Rows:
 
         n_stations = (self.sums @ strata.n_stations)[rows]
         # Area without a station is in no estimate, so it shows only on a row of its own.
-        sampled = (self.sums @ (strata.area_nmi2 * (strata.n_stations > 0)))[rows]
+        sampled = (self.sums @ strata.surveyed_nmi2)[rows]
         area = np.where(n_stations > 0, sampled, (self.sums @ strata.area_nmi2)[rows])
         n_hauls = self.sums @ sum_by(strata.member + 1, samples.stations.n_hauls, size)[1:]
         n_crab = np.where(tally(np.isnan(group.n_crab)), np.nan, tally(np.nan_to_num(group.n_crab)))

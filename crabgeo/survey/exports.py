@@ -7,6 +7,7 @@ from crabgeo.base.notes import note, spans
 from crabgeo.base.units import T_PER_LB
 from crabgeo.readers.inputs import Inputs
 from crabgeo.readers.joining import yearly_removals
+from crabgeo.readers.layouts import STAGES
 from crabgeo.stocks.stock import Stock, published
 from crabgeo.survey.loading import Survey
 
@@ -16,6 +17,7 @@ _SPLITS = {
     "shell_condition": "SHELL_CONDITION",
 }  # fmt: skip
 _RECRUIT_GROUPS = ["recruit", "postrecruit"]
+_STAGES = dict(zip(["prerecruit_2", "prerecruit_1", *_RECRUIT_GROUPS], STAGES, strict=True))
 
 
 def as_crabpack(table: pd.DataFrame, survey: Survey) -> pd.DataFrame:
@@ -57,4 +59,8 @@ def as_recruits(table: pd.DataFrame, stock: Stock, inputs: Inputs) -> pd.DataFra
     if catch.isna().any():
         note(f"Fill in the catch, in crab, for {spans(years[catch.isna()])}: no removals give it.")
     columns = {"recruits": series.recruit, "postrecruits": series.postrecruit, "catch": catch}
+    if set(_STAGES) <= set(table.group):
+        wide = table.pivot(index="year", columns="group").reindex(years)
+        columns |= {_STAGES[group]: wide.abundance[group] for group in list(_STAGES)[:2]}
+        columns |= {f"{stage}_cv": wide.abundance_cv[group] for group, stage in _STAGES.items()}
     return pd.DataFrame(columns).reset_index()

@@ -5,10 +5,9 @@ import pandas as pd
 
 from crabgeo.base.arrays import Ints
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import count, note, some, spans
+from crabgeo.base.notes import count, note, spans
 from crabgeo.readers.inputs import Inputs, Source
 from crabgeo.readers.stacking import stack, with_labels
-from crabgeo.stocks.stock import Stock
 
 
 def haul_list(inputs: Inputs) -> pd.DataFrame:
@@ -38,6 +37,14 @@ def _identity(rows: pd.DataFrame) -> list[str]:
     return (
         ["year", *(whole if "haul" in whole else keys)] if {"hauljoin", "haul"} & set(keys) else []
     )
+
+
+def shared_keys(one: pd.DataFrame, other: pd.DataFrame) -> list[str]:
+    """Name the columns by which two tables' hauls can be matched, if there are any."""
+    keys = [key for key in ("hauljoin", "haul", "cruise", "vessel") if key in one and key in other]
+    if "hauljoin" in keys:
+        return ["year", "hauljoin"]
+    return ["year", *keys] if "haul" in keys else []
 
 
 def tow_keys(rows: pd.DataFrame) -> list[str]:
@@ -105,19 +112,3 @@ def _match(rows: pd.DataFrame, hauls: pd.DataFrame, keys: list[str]) -> Ints:
     distinct = with_labels(rows[keys].iloc[example])
     index = distinct.merge(hauls[keys].assign(index=hauls.index), "left", keys)["index"]
     return np.repeat(index.fillna(-1).to_numpy(int)[code], np.diff(firsts, append=len(rows)))
-
-
-def of_species(sources: list[Source], stock: Stock) -> list[np.ndarray]:
-    """Mark the rows of each table that are of the stock's species, or of none."""
-    codes = [source.rows.species_code.to_numpy() for source in sources]
-    marks = [np.isnan(code) | (code == stock.species_code) for code in codes]
-    others = {int(c) for code, own in zip(codes, marks, strict=True) for c in pd.unique(code[~own])}
-    if others and not any((code == stock.species_code).any() for code in codes):
-        raise InputError(
-            f"{some(source.name for source in sources)} has species {some(sorted(others))}, but "
-            f"not {stock.species_code} ({stock.name}). Check the stock and the file."
-        )
-    for source, own in zip(sources, marks, strict=True):
-        if not own.all():
-            note(f"{source.name}: {count((~own).sum(), 'row')} of other species left out.")
-    return marks

@@ -12,6 +12,7 @@ from crabgeo.stocks.stock import Stock, StockLike, load_stock
 from crabgeo.strata.build import build_frame
 from crabgeo.strata.design import Design, DesignOptions
 from crabgeo.strata.frame import Strata
+from crabgeo.survey.completeness import check_positions, completed
 from crabgeo.survey.samples import Samples, read_samples
 
 
@@ -51,10 +52,11 @@ def load_survey(
             "This needs survey data: hauls with specimens or catch per haul, or station "
             f"densities. The tables given are: {inputs.listing}."
         )
+    samples = completed(samples, stock, inputs, design)
     frame = build_frame(stock, inputs, samples.stations, design)
-    strata = frame.cut(design.limits(stock), design.method)
-    outside = strata.member < 0
-    if outside.all():
+    strata = frame.cut(design.cut_to(stock), design.method)
+    outside = ~strata.sampled.counted
+    if not strata.counted.any():
         where = strata.boundary.name if strata.boundary else f"the area of {stock.name}"
         raise InputError(f"None of the {count(len(outside), 'station')} lies in {where}.")
     if outside.any():
@@ -63,6 +65,7 @@ def load_survey(
             "the strata and left out."
         )
     strata.explain()
+    check_positions(samples.stations, ~outside)
     return Survey(stock, samples, strata)
 
 
@@ -76,6 +79,6 @@ def open_survey(
 ) -> Survey:
     """Do what every public function on survey data does first."""
     stock = load_stock(stock)
-    inputs = inputs_for(stock, data)
+    inputs = inputs_for(stock, data, SURVEY_KINDS)
     inputs.note_unused(*SURVEY_KINDS)
     return load_survey(stock, inputs, Design.of(options), with_crab=with_crab)

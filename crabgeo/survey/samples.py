@@ -9,22 +9,26 @@ import pandas as pd
 from crabgeo.base import caps
 from crabgeo.base.arrays import Floats, Ints, sum_by
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import count, note, some, spans
+from crabgeo.base.notes import collecting, count, note, some, spans, warn
 from crabgeo.gate.entry import inputs_for
 from crabgeo.readers.fields import FEMALE
 from crabgeo.readers.inputs import Inputs, Source
 from crabgeo.readers.stacking import stack
 from crabgeo.stocks.stock import RetowMales, Stock, groups_of
-from crabgeo.strata.stations import Tows, gather
+from crabgeo.strata.frame import Strata
+from crabgeo.strata.stations import Tows, gather, on_grid
 from crabgeo.survey import hauls as haul_tables
 from crabgeo.survey.crab import crab_of, kinds_of, memberships, note_gaps
+
+_DENSITIES = ["number_per_nmi2", "biomass_t_per_nmi2"]
 
 
 @dataclass(frozen=True)
 class Densities:
     """One group's densities per nmi², listed only for the stations and classes that had crab.
 
-    In a year that is not ``counted`` or ``weighed``, number or biomass is unknown, not zero.
+    In a year that is not ``counted`` or ``weighed``, number or biomass is unknown, not zero. Nor
+    is it zero at the ``unsampled`` stations, whose tows do not count for this group.
     """
 
     station: Ints
@@ -34,6 +38,13 @@ class Densities:
     n_crab: Floats
     counted: frozenset[int]
     weighed: frozenset[int]
+    unsampled: tuple[int, ...] = ()
+
+    def within(self, strata: Strata) -> Strata:
+        """Give the strata with only the stations that have a sample of this group."""
+        if not self.unsampled:
+            return strata
+        return strata.without(np.isin(np.arange(len(strata.member)), self.unsampled))
 
 
 @dataclass(frozen=True)
@@ -80,7 +91,7 @@ def read_samples(
     if catches and classes:
         note("Catch weights play no part in a composition: its biomass is the specimens'.")
     elif catches:
-        total = _from_catches(catches, hauls, tows, stock, samples.groups.get("total"))
+        total = _from_catches(catches, hauls, tows, samples.groups.get("total"))
         samples = replace(samples, groups=samples.groups | {"total": total})
     return samples
 
@@ -134,10 +145,27 @@ def _from_specimens(
         cell, first = np.cumsum(is_first) - 1, rows[is_first]
         number, biomass, n_crab = (sum_by(cell, values[rows], len(first)) for values in sums)
         years = measured if needs_length else sampled
-        groups[name] = Densities(
+        found = Densities(
             station[first], column[first], number, biomass, n_crab, years, years & weighed
         )
+        groups[name] = _of_males(found, tows) if groups_of(stock)[name].sex == "male" else found
     return Samples(tows.stations, groups, labels)
+
+
+def _of_males(group: Densities, tows: Tows) -> Densities:
+    """Take the stations that have no sample of males out of a group of males."""
+    if not tows.without_males:
+        return group
+    kept = ~np.isin(group.station, tows.without_males)
+    return replace(
+        group,
+        station=group.station[kept],
+        size_class=group.size_class[kept],
+        number=group.number[kept],
+        biomass_t=group.biomass_t[kept],
+        n_crab=group.n_crab[kept],
+        unsampled=tows.without_males,
+    )
 
 
 def _classes(
@@ -160,7 +188,7 @@ def _classes(
 
 
 def _from_catches(
-    sources: list[Source], hauls: pd.DataFrame, tows: Tows, stock: Stock, measured: Densities | None
+    sources: list[Source], hauls: pd.DataFrame, tows: Tows, measured: Densities | None
 ) -> Densities:
     """Give the total: biomass from catch weights in their years, the rest from specimens."""
     linked = [s._replace(rows=s.rows.assign(tow=haul_tables.link(s, hauls))) for s in sources]
@@ -168,7 +196,7 @@ def _from_catches(
     if strays := (rows.tow < 0).sum():
         note(f"{count(strays, 'catch row')} of hauls that do not count left out.")
     listed = rows.tow[rows.tow >= 0]
-    rows = rows[np.concatenate(haul_tables.of_species(sources, stock)) & (rows.tow >= 0)]
+    rows = rows[rows.own & (rows.tow >= 0)]
     rows = haul_tables.once(rows, ["tow"], ["catch_t", "number"], "haul's catch")
     year, size = hauls.year.to_numpy(int), len(tows.stations)
     weighed = frozenset(year[listed].tolist())
@@ -222,45 +250,88 @@ def _listed(
 def _from_densities(
     inputs: Inputs, stock: Stock, on_shelf: bool, rule: RetowMales | None
 ) -> Samples:
-    sources = inputs.of("station densities")
-    rows = stack(sources)
+    rows = stack(inputs.of("station densities"))
+    rows = pd.concat([rows, _empty_tows(rows, inputs, on_shelf)], ignore_index=True)
     rows["tow"] = rows.groupby(haul_tables.tow_keys(rows), dropna=False).ngroup()
     tows = gather(rows.drop_duplicates("tow").set_index("tow").sort_index(), on_shelf, rule)
-    rows = rows[np.concatenate(haul_tables.of_species(sources, stock))]
-    measures = ["number_per_nmi2", "biomass_t_per_nmi2"]
-    rows = haul_tables.once(rows, ["tow", "group", "part"], measures, "station's density")
+    rows = haul_tables.once(
+        rows[rows.own], ["tow", "group", "part"], _DENSITIES, "station's density"
+    )
     rows = _without_overlap(rows)
-    size, groups = len(tows.stations), {}
     order = {name: place for place, name in enumerate(groups_of(stock))}
-    for name in sorted(rows.group.unique(), key=lambda name: (order.get(name, 99), name)):
-        own = rows[rows.group == name]
-        tow = own.tow.to_numpy()
-        station = tows.station[tow]
-        weight = (tows.female_weight if "female" in name else tows.male_weight)[tow]
-        number, biomass = (sum_by(station, own[m].fillna(0) * weight, size) for m in measures)
-        counted, weighed = (frozenset(own.year[own[m].notna()].astype(int)) for m in measures)
-        if absent := tows.stations.year.isin(counted | weighed).sum() - len(set(station)):
-            note(f"{count(absent, 'station')} without a row for {name} counted as having none.")
-        n_crab = sum_by(station, own.n_crab * (weight > 0), size)
-        groups[name] = _listed(number, biomass, n_crab, counted, weighed)
+    names = sorted(rows.group.unique(), key=lambda name: (order.get(name, len(order)), name))
+    groups = {name: _group_of(name, rows[rows.group == name], tows) for name in names}
     return Samples(_with_conditions(tows.stations, inputs, on_shelf), groups)
+
+
+def _group_of(name: str, rows: pd.DataFrame, tows: Tows) -> Densities:
+    """Average one group's densities at each station."""
+    tow, size = rows.tow.to_numpy(), len(tows.stations)
+    station, is_female = tows.station[tow], "female" in name
+    weight = (tows.female_weight if is_female else tows.male_weight)[tow]
+    number, biomass = (sum_by(station, rows[c].fillna(0) * weight, size) for c in _DENSITIES)
+    years = set(rows.year.astype(int))
+    counted, weighed = (frozenset(years - set(rows.year[rows[c].isna()])) for c in _DENSITIES)
+    if absent := tows.stations.year.isin(counted | weighed).sum() - len(set(station)):
+        note(f"{count(absent, 'station')} without a row for {name} counted as having none.")
+    n_crab = sum_by(station, rows.n_crab * (weight > 0), size)
+    found = _listed(number, biomass, n_crab, counted, weighed)
+    return _of_males(found, tows) if "male" in name and not is_female else found
+
+
+def _empty_tows(rows: pd.DataFrame, inputs: Inputs, on_shelf: bool) -> pd.DataFrame | None:
+    """Give the hauls that the densities lack, in the years when those list only catches."""
+    if not inputs.of("hauls"):
+        return None
+    with_zeros = rows.year[rows.own & (rows[_DENSITIES].sum(axis="columns") == 0)]
+    hauls = haul_tables.haul_list(inputs)
+    hauls = hauls[hauls.year.isin(set(rows.year) - set(with_zeros))]
+    if hauls.empty:
+        note("The densities tell which stations were towed; the hauls add depth and temperature.")
+        return None
+    keys = haul_tables.shared_keys(rows, hauls)
+    if not keys and not on_shelf:
+        raise InputError(
+            f"{some(rows.file)} has no empty tow, and cannot be matched to the haul table. Both "
+            "need a hauljoin, or a haul number."
+        )
+    if keys:
+        has_row = pd.MultiIndex.from_frame(hauls[keys]).isin(pd.MultiIndex.from_frame(rows[keys]))
+        if not has_row.any():
+            raise InputError(
+                f"No haul of {some(rows.file)} is in the haul table, by its {keys[1]}."
+            )
+    else:
+        hauls = hauls.assign(station=on_grid(hauls)).dropna(subset="station")
+        given = pd.MultiIndex.from_arrays([rows.year, on_grid(rows)])
+        has_row = pd.MultiIndex.from_frame(hauls[["year", "station"]]).isin(given)
+    note(f"{count((~has_row).sum(), 'haul')} without a row of densities counted as empty.")
+    empty = hauls.loc[~has_row, hauls.columns.intersection(rows.columns)].assign(own=False)
+    if on_shelf and rows.area_nmi2.notna().any() and empty.area_nmi2.isna().all():
+        raise InputError(
+            f"{some(rows.file)} gives strata and their areas, but the haul table does not for the "
+            "empty tows. Add them there, or remove the areas to use the stock's own strata."
+        )
+    return empty
 
 
 def _without_overlap(rows: pd.DataFrame) -> pd.DataFrame:
     """Where a group is given both whole and by shell or size, keep the coarser rows."""
-    depth = 2 - rows.part.str.startswith("ALL/") * 1.0 - rows.part.str.endswith("/ALL") * 0.5
-    finer = depth > depth.groupby([rows.year, rows.group]).transform("min")
+    finer = rows.fineness > rows.groupby(["year", "group"]).fineness.transform("min")
     if finer.any():
         note(f"{count(finer.sum(), 'row')} by shell or size left aside, as their sums are given.")
-    return rows[~finer]
+    rows = rows[~finer]
+    if rows.part.nunique() == 1 and rows.part.iloc[0]:
+        warn(f"{some(rows.file)} is of one class alone: {rows.part.iloc[0]}.")
+    return rows
 
 
 def _with_conditions(stations: pd.DataFrame, inputs: Inputs, on_shelf: bool) -> pd.DataFrame:
     """Take depths and temperatures from a haul table given beside the densities."""
     if not inputs.of("hauls"):
         return stations
-    note("The densities tell which stations were towed; the hauls add only depth and temperature.")
-    towed = gather(haul_tables.haul_list(inputs), on_shelf, "first").stations
+    with collecting(alone=True):
+        towed = gather(haul_tables.haul_list(inputs), on_shelf, "first").stations
     keys, conditions = ["year", "station"], ["depth_m", "temperature_c"]
     found = stations[keys].merge(towed.drop_duplicates(keys), "left", keys)[conditions]
     return stations.fillna(found)

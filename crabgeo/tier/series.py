@@ -13,26 +13,49 @@ from crabgeo.readers.joining import disagreement
 from crabgeo.tier.walk import Observed
 
 _FEWEST_SURVEYS = 2
+_OF_THE_TABLE = ("species", "district", "region", "area_nmi2")  # which the gate has checked
 
 
 def joined(sources: list[Source], *keys: str) -> pd.DataFrame:
-    """Put yearly tables under one another. They may repeat a row, but not contradict it."""
-    rows = pd.concat([source.rows for source in sources], ignore_index=True).drop_duplicates()
-    if (clash := rows.duplicated(["year", *keys])).any():
-        raise disagreement(sources, rows.year[clash])
+    """Put yearly tables under one another. They may repeat a row, but not contradict it.
+
+    An empty cell contradicts nothing, and is filled from the other table.
+    """
+    rows = pd.concat([source.rows for source in sources], ignore_index=True)
+    _check_one_owner(sources, rows)
+    rows = rows.drop(columns=[c for c in _OF_THE_TABLE if c in rows])
+    by_year = rows.groupby(["year", *keys], dropna=False, sort=False)
+    if by_year.ngroups < len(rows):
+        least, most = by_year.min(numeric_only=True), by_year.max(numeric_only=True)
+        if (clash := (most - least > 1e-6 * most).any(axis="columns")).any():
+            raise disagreement(sources, clash[clash].reset_index().year)
+        rows = by_year.first().reset_index()[rows.columns]
     return rows.sort_values("year", kind="stable", ignore_index=True)
+
+
+def _check_one_owner(sources: list[Source], rows: pd.DataFrame) -> None:
+    """Refuse several species or districts, which only a stock can choose among."""
+    for column, plural in (("species", "species"), ("district", "districts")):
+        if column in rows and rows[column].nunique() > 1:
+            raise InputError(
+                f"{some(source.name for source in sources)} has several {plural}: "
+                f"{some(rows[column].dropna())}. Keep the rows of one."
+            )
 
 
 def read_series(data: Data, group: str | None = None, end_year: int | None = None) -> pd.DataFrame:
     """Give the rows of the one group that is to be smoothed."""
-    inputs = as_inputs(data)
-    if not inputs.of("biomass series"):
+    inputs = as_inputs(data, ["biomass series"])
+    sources = inputs.of("biomass series")
+    if not sources:
         given = some(f"{source.name} is {source.kind}" for source in inputs.sources)
         raise InputError(f"This needs a table of year, biomass_t and cv; {given or 'none given'}.")
     inputs.note_unused("biomass series")
-    rows = joined(inputs.of("biomass series"), "group", "stratum")
-    if groups := rows.group.dropna().unique().tolist():
-        rows = rows[rows.group == _chosen(group, groups)]
+    groups = list(dict.fromkeys(name for each in sources for name in each.rows.group.dropna()))
+    chosen = _chosen(group, groups) if groups else None
+    rows = series_rows(sources, chosen)
+    if chosen:
+        rows = rows[rows.group == chosen]
     return rows if end_year is None else rows[up_to(rows.year.to_numpy(), end_year)]
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import crabgeo
 from crabgeo.base.errors import InputError, unknown
 from crabgeo.base.notes import collecting, note
+from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.options import (
     AREA,
     STRATA,
@@ -31,6 +32,7 @@ SERIES_LAYOUTS = ("rema", "admb")
 _LAYOUTS = ("crabgeo", "crabpack", "csa", "stations", *SERIES_LAYOUTS)
 
 
+@with_page()
 @with_options(AREA, STRATA)
 def survey(
     stock: Stock,

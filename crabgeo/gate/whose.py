@@ -1,0 +1,214 @@
+"""Whose rows these are: of which species, district and survey, and from which hauls."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from crabgeo.base.arrays import Bools
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import count, note, some, warn
+from crabgeo.geo import grid
+from crabgeo.readers import owners
+from crabgeo.readers.inputs import Source
+from crabgeo.readers.layouts import header_key
+from crabgeo.stocks.stock import Stock
+
+# In these, a row of another species still tells that a tow was made.
+_OF_TOWS = ("specimens", "catch per haul", "station densities")
+_PLACES = ("stat_area", "nmfs_area", "longitude")
+# NMFS's names and numbers for its surveys. The slope survey is in the eastern Bering Sea too.
+_SURVEYS = {
+    "slope": r"bss|78|.*slope.*",
+    "shelf": r"98|143|nbs|.*shelf.*|northernbering.*",
+    "elsewhere": r"goa|ai|47|52|.*gulfofalaska.*|.*aleutian.*",
+    "either": r"ebs|easternbering.*",
+}
+# The shelf survey stops at 200 m, where the slope survey starts; a tow may stray a little.
+_SHALLOWEST_SLOPE_M, _DEEPEST_SHELF_M = 150, 300
+_KING_CRAB_CODES = range(69000, 69400)
+
+
+class _NotTheStocksError(InputError):
+    """A table holds nothing of the stock."""
+
+
+def the_stocks_own(sources: list[Source], stock: Stock) -> list[Source]:
+    """Leave out the rows of others. A table with none of the stock's is refused.
+
+    Only one that came among many, as in a folder, is left aside if another of its kind serves.
+    """
+    kept, refused = [], []
+    for source in sources:
+        try:
+            kept.append(_own_rows(source, stock))
+        except _NotTheStocksError as error:
+            refused.append((source, str(error)))
+    for source, why in refused:
+        if source.named or not any(other.kind == source.kind for other in kept):
+            raise InputError(f"{why} Check the stock and the file.")
+        note(f"Left aside: {why}")
+    aside = {source.name for source, _ in refused}
+    return [source for source in kept if source.name not in aside]
+
+
+def _own_rows(source: Source, stock: Stock) -> Source:
+    if source.kind in ("hauls", "station densities"):
+        source = _hauls_that_count(source, stock)
+    rows = source.rows
+    district = _districts(source)
+    of_species = _of_species(source, stock)
+    of_district = _of_district(source, stock, district, of_species)
+    own = of_species & of_district
+    told = "species" in rows and rows.species.notna().any()
+    if not own.any() or (told and not (own & rows.species.notna().to_numpy()).any()):
+        raise _NotTheStocksError(_whose(source, stock, district))
+    if not of_species.all():
+        others = some(rows.species[~of_species].unique(), 3)
+        note(
+            f"{source.name}: {count((~of_species).sum(), 'row')} of other species left out "
+            f"({others})."
+        )
+    if (elsewhere := of_species & ~of_district).any():
+        note(
+            f"{source.name}: {count(elsewhere.sum(), 'row')} of other districts left out "
+            f"({some(district[elsewhere], 3)})."
+        )
+    if source.kind == "specimens":
+        rows = _with_sizes(source, stock)
+    if source.kind in _OF_TOWS and not _lists_empty_tows(source, own):
+        return source._replace(rows=rows.assign(own=own))
+    rows = rows if own.all() else rows[own]
+    return source._replace(rows=rows.assign(own=True) if source.kind in _OF_TOWS else rows)
+
+
+def _lists_empty_tows(source: Source, own: Bools) -> bool:
+    """Tell whether the stock's densities have their own zeros, and so need no other species'."""
+    if source.kind != "station densities":
+        return False
+    densities = source.rows[["number_per_nmi2", "biomass_t_per_nmi2"]][own]
+    return bool((densities.sum(axis="columns") == 0).any())
+
+
+def _whose(source: Source, stock: Stock, district: pd.Series) -> str:
+    """Say whose a table is, and whose it should be."""
+    has, needs = [], []
+    if "species" in source.rows and source.rows.species.notna().any():
+        has.append(f"species {some(source.rows.species.dropna().unique(), 4)}")
+        needs.append(f"{owners.species_name(stock.species_code)} ({stock.species_code})")
+    if district.notna().any() and stock.survey.district:
+        has.append(f"district {some(district.dropna().unique(), 4)}")
+        needs.append(f"district {stock.survey.district}")
+    return (
+        f"{source.name} has {' in '.join(has)}, but no row of {stock.name}, which is "
+        f"{' in '.join(needs)}."
+    )
+
+
+def _of_species(source: Source, stock: Stock) -> Bools:
+    """Mark the rows of the stock's species, or of none."""
+    if "species" not in source.rows:
+        return np.ones(len(source.rows), bool)
+    species = source.rows.species.array
+    ours = owners.species_name(stock.species_code)
+    is_ours = [name == ours for name in species.categories]
+    if not owners.is_known_species(ours) and not any(is_ours):
+        # Of a species that crabgeo knows only by its code, the stock's name may tell the name.
+        is_ours = [header_key(stock.name).endswith(header_key(n)) for n in species.categories]
+    return np.asarray(np.array([*is_ours, True])[species.codes])
+
+
+def _districts(source: Source) -> pd.Series:
+    """Give the district of each row that has no other place. A series' stratum may name it."""
+    rows = source.rows
+    if "district" in rows:
+        placed = rows[[column for column in _PLACES if column in rows]].notna().any(axis="columns")
+        return rows.district.mask(placed)
+    if source.kind in ("biomass series", "size composition") and rows.stratum.notna().all():
+        named = rows.stratum.map(owners.district_name)
+        if named.map(owners.is_known_district).all():
+            return named
+    return pd.Series(pd.Categorical.from_codes(np.full(len(rows), -1, np.int8), []), rows.index)
+
+
+def _of_district(source: Source, stock: Stock, district: pd.Series, of_species: Bools) -> Bools:
+    """Mark the rows of the stock's district, or of none."""
+    unsaid = district.isna().to_numpy()
+    if unsaid.all():
+        return unsaid
+    named = set(district[of_species & ~unsaid])
+    if stock.survey.district is None:
+        if len(named) > 1:
+            warn(
+                f"{source.name} has the districts {some(sorted(named))}, and the stock file names "
+                "none, so all count. To take one, set district under [survey]."
+            )
+        return np.ones(len(district), bool)
+    ours = owners.district_name(stock.survey.district)
+    if named == {"ALL"} and ours != "ALL":
+        warn(f"{source.name} is of all districts together, not of {stock.survey.district} alone.")
+        ours = "ALL"
+    return np.asarray(unsaid | (district == ours))
+
+
+def _hauls_that_count(source: Source, stock: Stock) -> Source:
+    """Leave out the hauls of other surveys, and those of types that are not in NMFS's series."""
+    rows, kind = source.rows, stock.survey.kind
+    foreign = _of_another_survey(rows, kind)
+    if foreign.all():
+        told = some(rows.survey.dropna(), 3) or "its depths and stations"
+        raise _NotTheStocksError(
+            f"{source.name} has no haul of the {kind} survey, which is that of {stock.name} "
+            f"(going by {told})."
+        )
+    if foreign.any():
+        note(f"{source.name}: {count(foreign.sum(), 'row')} not of the {kind} survey left out.")
+    special = ~rows.in_series.to_numpy() & ~foreign
+    types = some(rows.haul_type[special])
+    if (special | foreign).all():
+        raise _NotTheStocksError(
+            f"{source.name} has only hauls of type {types}, but NMFS's series has types 0, 3, 4, "
+            "17 and 20."
+        )
+    if special.any():
+        note(
+            f"{source.name}: {count(special.sum(), 'row')} of haul type {types} left out. NMFS's "
+            "series has types 0, 3, 4, 17 and 20."
+        )
+    return source._replace(rows=rows[~foreign & ~special])
+
+
+def _of_another_survey(rows: pd.DataFrame, kind: str) -> Bools:
+    """Mark hauls by their survey's name; failing that by depth, and failing that by station."""
+    said = rows.survey.map({name: _survey_named(name) for name in rows.survey.dropna().unique()})
+    if (said == "slope").any():
+        said = said.replace("either", "shelf")
+    names = rows.station.dropna().unique()
+    on_grid = rows.station.isin([name for name in names if grid.station_name(name)])
+    if kind == "shelf":
+        unlike = (rows.depth_m > _DEEPEST_SHELF_M) & ~on_grid
+    else:
+        # A haul without a stratum goes by its place anyway, but the two surveys share numbers.
+        on_shelf = (rows.depth_m < _SHALLOWEST_SLOPE_M) | (rows.depth_m.isna() & on_grid)
+        on_shelf |= on_grid & (rows.depth_m < 200)
+        unlike = rows.stratum.notna() & on_shelf
+    is_told = said.isin(["shelf", "slope", "elsewhere"])
+    return np.asarray(np.where(is_told, said != kind, unlike))
+
+
+def _survey_named(text: str) -> str:
+    key = header_key(text)
+    return next((kind for kind, names in _SURVEYS.items() if re.fullmatch(names, key)), "")
+
+
+def _with_sizes(source: Source, stock: Stock) -> pd.DataFrame:
+    """Take a crab's width for its size where it has no length, unless it is a king crab."""
+    rows = source.rows
+    if "width_mm" not in rows:
+        return rows
+    if stock.species_code in _KING_CRAB_CODES:
+        if rows.length_mm.isna().all() and rows.width_mm.notna().any():
+            warn(f"{source.name} has widths but no lengths, and king crab are sized by length.")
+        return rows
+    note(f"{source.name}: a crab's width is its size where it has no length.")
+    return rows.assign(length_mm=rows.length_mm.fillna(rows.width_mm))

@@ -1,0 +1,77 @@
+"""Rows of totals, which count only where their parts are not beside them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from crabgeo.base.arrays import Bools, Floats
+from crabgeo.base.notes import count, note, some
+from crabgeo.readers.table import Table
+
+TOTAL = (
+    r"(grand |sub-? ?)?totals?([ :].*)?|.* totals?|sum|combined|"
+    r"all([ _](gears?|gear types|targets?|areas?|years?|fisheries|vessels|strata|sexes))?"
+)
+_OWNERS = ("species_code", "species", "species_group", "stock", "district")
+_PLACES = ("stat_area", "nmfs_area", "vessel")  # in which a total that stays is an empty cell
+_EMPTY, _TOTAL = -1, -2
+
+
+def without_totals(
+    table: Table, amount: str, splits: Sequence[str], keys: Sequence[str] = ()
+) -> Table:
+    """Drop each row that says "Total" in one of ``splits``, if its parts are in the table.
+
+    Its parts are the rows that have the labels which it has, in ``splits`` and in ``keys``.
+    """
+    says_total = {column: table.matches(column, TOTAL) for column in splits if column in table}
+    if any(marks.any() and not marks.all() for marks in says_total.values()):
+        columns = [column for column in (*splits, *keys, *_OWNERS) if column in table]
+        labels = pd.DataFrame(
+            {column: pd.factorize(table.identifiers(column))[0] for column in columns}
+        )
+        for column, marks in says_total.items():
+            labels.loc[marks, column] = _EMPTY if marks.all() else _TOTAL
+        counted = _counted(table, amount, labels)
+        if not counted.all():
+            note(
+                f"{table.name}: {count((~counted).sum(), 'total')} left out, as the parts are "
+                f"there (row {some(table.rows[~counted])})."
+            )
+        table = table.only(counted)
+    for column in set(_PLACES) & set(splits):
+        table = table.emptied(column, table.matches(column, TOTAL))
+    return table
+
+
+def _counted(table: Table, amount: str, labels: pd.DataFrame) -> Bools:
+    """Mark the rows that add up to the whole, going from the finest totals to the coarsest."""
+    amounts, is_total = table.numbers(amount), labels == _TOTAL
+    counted = np.array(~is_total.any(axis="columns"))
+    forms = labels[~counted].clip(upper=0)
+    by_form = forms.groupby(list(forms)).groups.values()
+    for rows in sorted(by_form, key=lambda rows: (forms.loc[rows[0]] < 0).sum()):
+        form = forms.loc[rows[0]]
+        shared = list(form.index[form == 0])
+        finer = counted & ~is_total[form.index[form == _TOTAL]].all(axis="columns").to_numpy()
+        lot = labels.groupby(shared).ngroup().to_numpy() if shared else np.zeros(len(labels), int)
+        n_parts = np.bincount(lot[finer], minlength=lot.max() + 1)[lot[rows]]
+        of_parts = np.bincount(lot[finer], amounts[finer], lot.max() + 1)[lot[rows]]
+        rounding = (n_parts + 1) * _last_digit(table, amount, amounts) / 2
+        short = (n_parts > 0) & (amounts[rows] > of_parts * 1.01 + rounding)
+        table.refuse(
+            np.isin(np.arange(len(labels)), rows[short]),
+            amount,
+            "is a total, but more than its parts add up to. Keep the total or all the parts",
+        )
+        counted[rows[n_parts == 0]] = True
+    return counted
+
+
+def _last_digit(table: Table, amount: str, amounts: Floats) -> float:
+    """Give the step to which the amounts were rounded, in our unit."""
+    factor = float(np.nanmax(table.factor(amount)))
+    written = amounts[amounts > 0] / factor
+    steps = (10.0**-digits for digits in range(7))
+    return factor * next((s for s in steps if np.allclose(written / s, np.rint(written / s), 0)), 0)
