@@ -69,6 +69,8 @@ def completed(samples: Samples, stock: Stock, inputs: Inputs, design: Design) ->
         _check_slope(samples, only_catches, design)
         return samples
     years = coverage(samples, stock, inputs, design)
+    if design.missing_stations is None and (years.n_absent == years.n_design).all():
+        return samples  # no station is inside, which the strata will tell
     is_rough = years.partly_surveyed & ~years.year.isin(only_catches)
     usual = np.where(is_rough, _FEW_ABSENT_EARLY, _FEW_ABSENT)
     many = years[years.n_absent > usual * years.n_design]
