@@ -165,7 +165,7 @@ class SizeModel(HasNotes):
             (MMB has reached B_MSY), ``years_to_rebuild`` (until that is at least a half; empty
             if it never is), ``directed_f``, ``fishing_mortality_t`` and ``bmsy_t``.
         """
-        _check_projection(years, replicates, constant_f, level, seed)
+        check_projection(years, replicates, constant_f, level, seed)
         note(*self.notes)
         label("These values are projected, with rates held at the projection file's averages.")
         if mean_recruitment:
@@ -282,9 +282,10 @@ class SizeModel(HasNotes):
         note(*self.notes)
 
 
-def _check_projection(
+def check_projection(
     years: int, replicates: int, constant_f: float | None, level: float, seed: int
 ) -> None:
+    """Refuse the settings of a projection before any work."""
     check_draws(replicates, seed)
     normal_quantile(level)
     if not 1 <= years <= caps.YEARS.most:
