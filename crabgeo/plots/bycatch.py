@@ -218,7 +218,7 @@ def _stacked_bars(
         chart.bar(known.index[shows], heights[shows], 0.8, below[shows], color=colour)
         below = below + heights
     is_partial = known.index.isin(years[weight_t.isna()])
-    chart.plot(known.index[is_partial], below[is_partial], clip_on=False, **_PART_WITHHELD)
+    chart.plot(known.index[is_partial], below[is_partial], **_PART_WITHHELD)
     chart.set_ylim(0, 1.08 * below.max() or 1)
     if years.dtype.kind in "iuf":
         chart.set_xlim(years.min() - 1, years.max() + 1)

@@ -12,6 +12,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 
 from crabgeo.base.arrays import Floats
@@ -96,7 +97,8 @@ class Names(Artist):
             xy[0], xy[1], name, ha="center", va="center", path_effects=HALO, zorder=8, **look
         )
         text.set_in_layout(False)
-        leader = Line2D([], [], color=text.get_color(), linewidth=0.4, zorder=4.6, in_layout=False)
+        leader = Line2D([], [], color=text.get_color(), linewidth=0.5, zorder=4.6, in_layout=False)
+        leader.set_path_effects([withStroke(linewidth=1.3, foreground="white", alpha=0.85)])
         self._ax.add_artist(leader)
         self._names.append(_Name(text, leader, xy, reach_points, radius_m))
 

@@ -33,13 +33,13 @@ class Scale:
         [3.0, 10.0, 30.0, 100.0]
         """
         amounts = np.asarray(values, dtype=float)
-        low, high = (
-            np.quantile(amounts[amounts > 0], [0.05, 0.99]) if (amounts > 0).any() else (1, 1)
-        )
+        positive = amounts[amounts > 0]
+        low, high = np.quantile(positive, [0.05, 0.99]) if len(positive) else (1, 1)
         factors = [1, 3] if high < 1000 * low else [1]
         steps = np.array([float(f"{f}e{power}") for power in range(-9, 12) for f in factors])
-        under = steps[steps <= max(high, steps[0])]
-        breaks = under[-max(1, min(int(np.sum(under > low)), _MOST_BREAKS)) :]
+        up_to_high = steps[steps <= max(high, steps[0])]
+        number = np.clip(np.sum(up_to_high > low), 1, _MOST_BREAKS)
+        breaks = up_to_high[-number:]
         return cls(breaks, colormaps["magma_r"](np.linspace(0.06, 0.8, len(breaks) + 1)))
 
     @classmethod
@@ -62,10 +62,12 @@ class Scale:
         """Give the entries of a legend, highest first: symbols, or else patches."""
         texts = [figure_text(value) for value in self.breaks]
         labels = [f"under {texts[0]}", *map(" to ".join, pairwise(texts)), f"{texts[-1]} or more"]
-        entries: list[Any] = []
-        widths = np.sqrt(self.areas(symbol_width)) if symbol_width else np.zeros(len(labels))
-        for label, colour, width in zip(labels, self.colours, widths, strict=True):
-            look: dict[str, Any] = {"linestyle": "", "marker": "o", "mec": INK, "mew": 0.4}
-            symbol = Line2D([], [], color=colour, markersize=width, label=label, **look)
-            entries.append(symbol if symbol_width else Patch(facecolor=colour, label=label))
-        return entries[::-1]
+        classes = list(zip(labels, self.colours, strict=True))
+        if not symbol_width:
+            return [Patch(facecolor=colour, label=label) for label, colour in reversed(classes)]
+        look: dict[str, Any] = {"linestyle": "", "marker": "o", "mec": INK, "mew": 0.4}
+        symbols = [
+            Line2D([], [], color=colour, markersize=np.sqrt(area), label=label, **look)
+            for (label, colour), area in zip(classes, self.areas(symbol_width), strict=True)
+        ]
+        return symbols[::-1]

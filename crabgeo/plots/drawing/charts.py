@@ -103,5 +103,5 @@ def amount_axis(ax: Axes, values: Any, label: str) -> bool:
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if spread < 200 else (1,)))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: figure_text(value)))
     ax.yaxis.set_minor_locator(NullLocator())
-    ax.set_ylabel(f"{label}, log scale")
+    ax.set_ylabel(f"{label},\nlog scale" if page().is_narrow else f"{label}, log scale")
     return True

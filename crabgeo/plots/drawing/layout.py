@@ -15,39 +15,54 @@ _CREDIT_INCHES = 0.08
 class GridLayout(ConstrainedLayoutEngine):
     """Matplotlib's constrained layout, with a short cut for a plain grid of charts.
 
-    Measuring the labels is most of the cost of a chart, and here it is done once, not twice.
+    Measuring the labels is most of the cost of a chart, and here it is seldom done twice.
     """
 
     def execute(self, fig: Figure) -> Any:
         """Give each chart an equal box, clear of its neighbours' labels."""
         if not _is_plain_grid(fig):
             return super().execute(fig)
-        rows, columns = _cell(fig.axes[0])[:2]
-        pad = _PAD_INCHES * fig.dpi
-        left, right = np.zeros((2, columns))
-        below, above = np.zeros((2, rows))
-        for ax in fig.axes:
-            row, column = _cell(ax)[2:]
-            outer = ax.get_tightbbox(for_layout_only=True)
-            assert outer is not None
-            left[column] = max(left[column], ax.bbox.x0 - outer.x0 + pad)
-            right[column] = max(right[column], outer.x1 - ax.bbox.x1 + pad, 2.5 * pad)
-            below[row] = max(below[row], ax.bbox.y0 - outer.y0 + pad)
-            above[row] = max(above[row], outer.y1 - ax.bbox.y1 + pad)
-        legends = [legend.get_window_extent().height for legend in fig.legends]
-        below[-1] += max(legends, default=0) + _CREDIT_INCHES * fig.dpi
-        width = (fig.bbox.width - left.sum() - right.sum()) / columns
-        height = (fig.bbox.height - below.sum() - above.sum()) / rows
-        if min(width, height) <= 0:
-            return super().execute(fig)
-        for ax in fig.axes:
-            row, column = _cell(ax)[2:]
-            x = left[: column + 1].sum() + right[:column].sum() + column * width
-            y = below[row:].sum() + above[row + 1 :].sum() + (rows - 1 - row) * height
-            size = np.tile(fig.bbox.size, 2)
-            ax.set_position(tuple(np.array([x, y, width, height]) / size))
-            ax.set_in_layout(True)  # which set_position turns off
+        longest = [_longest_tick_label(ax) for ax in fig.axes]
+        _fit_grid(fig)
+        # A chart that changes its size may choose other ticks, whose labels need more room.
+        if any(_longest_tick_label(ax) > was for ax, was in zip(fig.axes, longest, strict=True)):
+            _fit_grid(fig)
         return None
+
+
+def _longest_tick_label(ax: Axes) -> int:
+    low, high = sorted(ax.get_ylim())
+    ticks = [tick for tick in ax.yaxis.get_majorticklocs() if low <= tick <= high]
+    formatter = ax.yaxis.get_major_formatter()
+    return max((len(label) for label in formatter.format_ticks(ticks)), default=0)
+
+
+def _fit_grid(figure: Figure) -> None:
+    rows, columns = _cell(figure.axes[0])[:2]
+    pad = _PAD_INCHES * figure.dpi
+    left, right = np.zeros((2, columns))
+    below, above = np.zeros((2, rows))
+    for ax in figure.axes:
+        row, column = _cell(ax)[2:]
+        outer = ax.get_tightbbox(for_layout_only=True)
+        assert outer is not None
+        left[column] = max(left[column], ax.bbox.x0 - outer.x0 + pad)
+        right[column] = max(right[column], outer.x1 - ax.bbox.x1 + pad, 2.5 * pad)
+        below[row] = max(below[row], ax.bbox.y0 - outer.y0 + pad)
+        above[row] = max(above[row], outer.y1 - ax.bbox.y1 + pad)
+    legend_tops = [legend.get_window_extent().y1 for legend in figure.legends]
+    below[-1] += max(legend_tops, default=_CREDIT_INCHES * figure.dpi)
+    width = (figure.bbox.width - left.sum() - right.sum()) / columns
+    height = (figure.bbox.height - below.sum() - above.sum()) / rows
+    if min(width, height) <= 0:
+        return
+    for ax in figure.axes:
+        row, column = _cell(ax)[2:]
+        x = left[: column + 1].sum() + right[:column].sum() + column * width
+        y = below[row:].sum() + above[row + 1 :].sum() + (rows - 1 - row) * height
+        size = np.tile(figure.bbox.size, 2)
+        ax.set_position(tuple(np.array([x, y, width, height]) / size))
+        ax.set_in_layout(True)  # which set_position turns off
 
 
 def _is_plain_grid(figure: Figure) -> bool:

@@ -1,5 +1,6 @@
 """Legends, which stand outside the axes so that they hide nothing."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from crabgeo.plots.drawing.layout import BELOW
+from crabgeo.plots.drawing.layout import BELOW, GridLayout
 from crabgeo.plots.drawing.look import OUR_FIGURE
 from crabgeo.plots.page import page
 
@@ -40,6 +41,8 @@ def legend_below(ax: Axes, handles: Sequence[Any] | None = None, title: str | No
     columns = columns_fitting(content["labels"], figure.get_figwidth())
     legend = figure.legend(**content, loc="outside lower center", ncols=columns, columnspacing=1.2)
     legend.set_gid(BELOW)
+    if isinstance(figure.get_layout_engine(), GridLayout):
+        legend.borderaxespad = 1.4  # a line's room under it, for a credit
     figure.set_figheight(figure.get_figheight() + height_inches(content, columns))
 
 
@@ -59,13 +62,18 @@ def entries(ax: Axes, handles: Sequence[Any] | None, title: str | None) -> dict[
 
 def columns_fitting(labels: Sequence[str], inches: float) -> int:
     """Count the columns of a legend that fit a width. A legend fills its columns in turn."""
-    letters = [max(map(len, label.splitlines()), default=0) for label in labels]
+    letters = [_letters(label) for label in labels]
     room_ems = inches * 72 / mpl.rcParams["legend.fontsize"]
     for columns in range(len(labels), 1, -1):
         widest = [column.max() for column in np.array_split(letters, columns)]
         if sum(widest) * _LETTER_EMS + columns * _HANDLE_EMS <= room_ems:
             return columns
     return 1
+
+
+def _letters(label: str) -> int:
+    """Count the letters of a label's longest line, without the markup of its mathematics."""
+    return max(map(len, re.sub(r"\\[a-z]+|[${}]", "", label).splitlines()), default=0)
 
 
 def height_inches(content: dict[str, Any], columns: int) -> float:
