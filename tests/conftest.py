@@ -3,9 +3,7 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the crabgeo command does
 
 import io
-import threading
 from dataclasses import dataclass
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pandas as pd
@@ -15,7 +13,8 @@ from hypothesis import settings
 
 import crabgeo
 from crabgeo.cli import run
-from crabgeo.fetch import public as fetch
+
+pytest_plugins = ["mirror"]
 
 settings.register_profile("quick", max_examples=25, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
@@ -97,43 +96,3 @@ def cli(capsys, tmp_path, monkeypatch):
         return Result(run(words), *capsys.readouterr())
 
     return command
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.asked.append(self.path)
-        content = self.server.files.get(self.path)
-        if content is None:
-            return self.send_error(404)
-        self.send_response(200)
-        self.send_header("Content-Length", str(len(content)))
-        self.end_headers()
-        self.server.drops -= 1
-        return self.wfile.write(content[:5] if self.server.drops >= 0 else content)
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def server(tmp_path, monkeypatch):
-    """A web server on loopback, which drops as many connections as ``drops`` says."""
-    monkeypatch.setenv("CRABGEO_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(fetch, "_PAUSE_SECONDS", 0)
-    with HTTPServer(("127.0.0.1", 0), Handler) as http:
-        http.files, http.asked, http.drops = {}, [], 0
-        http.url = f"http://127.0.0.1:{http.server_port}"
-        threading.Thread(target=http.serve_forever, args=[0.01], daemon=True).start()
-        yield http
-        http.shutdown()
-
-
-@pytest.fixture
-def mirror(server, real):
-    """The address of a server that is laid out like the real one."""
-    for name, data_set in fetch._DATA_SETS.items():
-        for path in fetch._files(name).path:
-            (file,) = real.rglob(path.rsplit("/", 1)[1])
-            server.files[f"/{data_set.origin}/{path}"] = file.read_bytes()
-    return server.url

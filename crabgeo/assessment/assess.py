@@ -1,55 +1,93 @@
-"""The chain, once: every table of an assessment, from one reading of the data."""
+"""An assessment: every table of one run of the chain, from one reading of the data."""
 
-import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
 import pandas as pd
 
-from crabgeo import __version__
-from crabgeo.assessment.case import Case, ChainOptions, open_case
-from crabgeo.assessment.compare import Comparison
-from crabgeo.assessment.index import by_subarea
+from crabgeo.assessment.building import SingleRun, run_once
+from crabgeo.assessment.comparison import Comparison
+from crabgeo.assessment.data import StockData, open_data
 from crabgeo.assessment.influence import influence_table
-from crabgeo.assessment.management import in_pounds, tabulate
+from crabgeo.assessment.management import Kind, labelled, tabulate
 from crabgeo.assessment.ofl import ofl_table
-from crabgeo.assessment.scenarios import plan_scenarios
+from crabgeo.assessment.options import ChainOptions
+from crabgeo.assessment.provenance import provenance_of
+from crabgeo.assessment.scenarios import alternatives_of, base_case
+from crabgeo.base.docs import documented
 from crabgeo.base.errors import CrabgeoError
-from crabgeo.base.notes import collecting, note, noted, stamped
-from crabgeo.base.output import sha256
-from crabgeo.fishery.estimate import note_withheld, published_history, recent_means
-from crabgeo.fishery.ledger import PARTS, View
+from crabgeo.base.notebooks import summary_html
+from crabgeo.base.notes import HasNotes, collecting, note, noted, stamped
+from crabgeo.base.parallel import Progress
+from crabgeo.base.pounds import in_pounds
+from crabgeo.fishery.estimate import note_withheld, published_history, recent_window, yearly_means
+from crabgeo.fishery.ledger import PARTS, Ledger, View
+from crabgeo.fishery.places import is_stat_area
 from crabgeo.readers.inputs import Data
 from crabgeo.spatial.distribution import distribution_table
-from crabgeo.stocks.stock import StockLike, files_of
+from crabgeo.stocks.stock import StockLike
 from crabgeo.survey import strata
 from crabgeo.survey.estimate import survey_table
 from crabgeo.survey.loading import load_survey
-from crabgeo.tier.acceptable import Caution
+from crabgeo.tier.acceptable import AbcRule
 from crabgeo.tier.diagnostics import last_years, retrospective
 from crabgeo.tier.smoothers import years_through
 from crabgeo.tier.smoothing import Fitter
 
 Tables = dict[str, pd.DataFrame]
+_RECENT_YEARS, _PEELS = 5, 5
+_IN_BRIEF = ["year", "tier", "b_t", "bmsy_t", "status_ratio", "ofl_t", "abc_t", "overfishing"]
+
+
+@dataclass(frozen=True)
+class Workings:
+    """What an assessment's figures and report are drawn from, beside its tables."""
+
+    run: SingleRun
+    strata: pd.DataFrame  # with their shapes
+    bycatch: Ledger | None  # this and the next are within the run's boundary
+    retained: Ledger | None
+    comparison: Comparison | None
 
 
 @dataclass(frozen=True, repr=False)
-class Assessment:
-    """The result of `assess_stock`: its ``tables`` by name, ``provenance`` and ``notes``."""
+class Assessment(HasNotes):
+    """The result of `assess_stock`. Pass it to `write_report`.
+
+    Attributes
+    ----------
+    tables : dict of DataFrame
+        Every table of the report, by name. ``"ofl"`` is that of `estimate_ofl`.
+    provenance : dict
+        The settings, and the name and hash of each input.
+    notes, warnings : list of str
+        What was left out or assumed, and those notes which say that the answer may mislead.
+
+    Examples
+    --------
+    >>> "performance" in assess_stock("pibkc").tables
+    True
+    """
 
     tables: Tables
     provenance: dict[str, Any]
-    _case: Case
-    _strata: pd.DataFrame
-    _comparison: Comparison | None
+    _workings: Workings
     notes: list[str] = field(default_factory=list)
 
     def __repr__(self) -> str:
-        return f"Assessment({self._case.stock.name}, {self._case.year}: {', '.join(self.tables)})"
+        chain = self._workings.run.chain
+        return f"Assessment({chain.stock.name}, {chain.year}: {len(self.tables)} tables)"
+
+    def _repr_html_(self) -> str:
+        return summary_html(repr(self), self.tables["ofl"][_IN_BRIEF], self.notes)
 
 
+def workings_of(assessment: Assessment) -> Workings:
+    """Give an assessment's insides, for the figures and the report."""
+    return assessment._workings
+
+
+@documented
 @noted
 def assess_stock(
     stock: StockLike,
@@ -58,9 +96,29 @@ def assess_stock(
     buffer: float | None = None,
     p_star: float | None = None,
     seed: int = 0,
+    progress: Progress | None = None,
     **options: Unpack[ChainOptions],
 ) -> Assessment:
-    """Run the whole chain. `write_report` turns the result into a folder.
+    """Run the whole chain, with the stock's standard scenarios and the diagnostics.
+
+    Parameters
+    ----------
+    {stock}
+    {data}
+    {abc}
+    {seed}
+    {progress}
+    **options
+        See below.
+
+    Other Parameters
+    ----------------
+    {chain_options}
+
+    Returns
+    -------
+    Assessment
+        With every table. `write_report` turns it into a folder.
 
     Examples
     --------
@@ -68,61 +126,69 @@ def assess_stock(
     [74.4, 92.8]
     """
     with collecting() as heard:
-        case = open_case(stock, data, options)
-        caution = Caution(case.stock.abc_buffer if buffer is None else buffer, p_star, seed=seed)
-        tables = {"ofl": ofl_table(case, caution)}
-        shapes, comparison = _strata(case), _comparison(case)
-        tables["strata"] = shapes.drop(columns="geometry")
-        tables |= _survey_tables(case) | _bycatch_tables(case) | _tier_tables(case, caution.buffer)
-        if comparison:
-            tables |= {
-                "sensitivity": comparison.table(),
-                "sensitivity_by_year": comparison.by_year(),
-            }
-        if comparison and case.survey:
-            with collecting(alone=True):
-                tables["station_influence"] = influence_table(case.on_survey())
-    settings = {"buffer": caution.buffer, "p_star": p_star, "seed": seed, **options}
+        opened = open_data(stock, data, options)
+        abc_rule = AbcRule(opened.stock.abc_buffer if buffer is None else buffer, p_star, seed=seed)
+        run = run_once(opened, progress)
+        tables = {"ofl": ofl_table(run, abc_rule)}
+        workings = Workings(
+            run=run,
+            strata=_strata(run),
+            bycatch=_within_boundary(opened, opened.bycatch),
+            retained=_within_boundary(opened, opened.retained),
+            comparison=_comparison(run),
+        )
+        tables["strata"] = workings.strata.drop(columns="geometry")
+        tables |= _survey_tables(opened)
+        tables |= _fishery_tables(workings)
+        tables |= _tier_tables(run, abc_rule.buffer)
+        tables |= _comparison_tables(workings.comparison)
+    settings = {"buffer": abc_rule.buffer, "p_star": p_star, "seed": seed, **options}
     tables = {name: stamped(table, heard) for name, table in tables.items()}
-    return Assessment(tables, _provenance(case, settings), case, shapes, comparison)
+    return Assessment(tables, provenance_of(opened, run.chain.year, settings), workings)
 
 
-def _strata(case: Case) -> pd.DataFrame:
+def _strata(run: SingleRun) -> pd.DataFrame:
     """Give the strata of the last survey assessed, with their shapes."""
-    if case.survey is None:
+    data, chain = run.data, run.chain
+    if data.survey is None:
+        design = replace(data.design, boundary=None, exclude=None) if run.is_uncut else data.design
         with collecting(alone=True):
-            year = int(case.series.year[-1])
-            return strata.strata_in(case.stock, case.inputs, None, case.design, year)
-    found = case.survey.strata
+            return strata.strata_in(data.stock, data.inputs, None, design, chain.last_survey)
+    found = data.survey.strata
     years = found.frame.year[found.n_stations > 0]
-    return strata.tabulate(found, int(years[years <= case.year].max(initial=years.min())))
+    return strata.tabulate(found, int(years[years <= chain.year].max(initial=years.min())))
 
 
-def _survey_tables(case: Case) -> Tables:
-    survey, tables = case.survey, {}
-    if case.table is not None:
-        series = case.table.rename(columns={"cv": "biomass_cv"}).dropna(how="all", axis="columns")
+def _survey_tables(data: StockData) -> Tables:
+    survey, tables = data.survey, {}
+    if data.table is not None:
+        series = data.table.rename(columns={"cv": "biomass_cv"}).dropna(how="all", axis="columns")
         tables["survey" if survey is None else "published_survey"] = series
     if survey is None:
         return tables
-    tables |= {
-        "survey": survey_table(survey),
-        "survey_by_stratum": survey_table(survey, ["stratum"]),
-    }
-    groups = survey.samples.groups
-    if case.inputs.of("specimens"):
+    tables["survey"] = survey_table(survey)
+    tables["survey_by_stratum"] = survey_table(survey, ["stratum"])
+    if data.inputs.of("specimens"):
         with collecting(alone=True):
-            sized = survey_table(load_survey(case.stock, case.inputs, case.design, ["size"]))
+            sized = survey_table(load_survey(data.stock, data.inputs, data.survey_design, ["size"]))
         tables["size_composition"] = sized[sized.group.isin(["all_male", "all_female"])]
+    groups = survey.samples.groups
     tables["distribution"] = pd.concat([distribution_table(survey, name) for name in groups])
     return {name: table.reset_index(drop=True) for name, table in tables.items()}
 
 
-def _bycatch_tables(case: Case) -> Tables:
-    ledger = case.fishery.ledger
+def _within_boundary(data: StockData, own: Ledger | None) -> Ledger | None:
+    boundary = base_case(data).boundary
+    if own is None or boundary is None or not data.can_be_cut:
+        return own
+    return data.keeper.cut(own, boundary, by_position=False)
+
+
+def _fishery_tables(workings: Workings) -> Tables:
+    ledger, stock = workings.bycatch, workings.run.chain.stock
     if ledger is None:
-        found = {"bycatch": ["gear"], "bycatch_by_target": ["target"]}
-        histories = {name: published_history(case.stock, keys) for name, keys in found.items()}
+        keys = {"bycatch": "gear", "bycatch_by_target": "target"}
+        histories = {name: published_history(stock, [key]) for name, key in keys.items()}
         tables = {name: table for name, table in histories.items() if table is not None}
     else:
         views = {
@@ -136,81 +202,75 @@ def _bycatch_tables(case: Case) -> Tables:
         tables = {name: ledger.table(view) for name, view in views.items()}
         note_withheld(pd.concat(tables.values()))
     if "bycatch" in tables:
-        with collecting(alone=True):
-            tables["bycatch_recent_mean"] = recent_means(tables["bycatch"], 5)
+        recorded = set(tables["bycatch"].crab_year if ledger is None else ledger.rows.crab_year)
+        last = min(max(recorded), workings.run.data.options.get("year") or max(recorded))
+        if years := recent_window(last, _RECENT_YEARS) & recorded:
+            with collecting(alone=True):
+                tables["bycatch_recent_mean"] = yearly_means(tables["bycatch"], years)
+    if workings.retained and is_stat_area(workings.retained.rows.site).any():
+        by_area = workings.retained.table(View(("gear", "stat_area")))
+        by_area = by_area.drop(columns=["gear", "mortality_t"])
+        tables["retained_by_stat_area"] = by_area.rename(columns={"bycatch_t": "retained_t"})
     return tables
 
 
-def _tier_tables(case: Case, buffer: float) -> Tables:
-    series, rule = case.series, case.rule
-    fitter = Fitter(years_through(series.year[0], case.year), rule.smoother, rule.zeros)
-    tables = {"smooth": fitter.table(series), "mating": tabulate(case, "mating", buffer)}
-    if rule.smoother == "random-walk" and (peels := min(len(last_years(series)) - 1, 5)):
-        try:
-            tables["retrospective"] = retrospective(series, peels, rule.zeros)
-        except CrabgeoError as error:
-            note(f"There is no retrospective run. {error}")
+def _tier_tables(run: SingleRun, buffer: float) -> Tables:
+    tables = {} if run.data.is_spatial else _smoothing_tables(run)
+    tables["mating"] = tabulate(run, "mating", buffer)
+    kind: Kind
     for kind in ("performance", "basis"):
-        tables[kind] = tabulate(case, kind, buffer)
+        tables[kind] = tabulate(run, kind, buffer)
         tables[f"{kind}_lb"] = in_pounds(tables[kind])
-    if case.fishery.total_catch.notna().any():
-        tables["production"] = tabulate(case, "production", buffer)
-        tables["catch"] = case.fishery.catch().rename_axis("crab_year").reset_index()
+    catch = run.result.catch
+    if catch is not None and catch.known_t.notna().any():
+        tables["production"] = tabulate(run, "production", buffer)
+        tables["catch"] = catch.by_source().rename_axis("crab_year").reset_index()
     return tables
 
 
-def _comparison(case: Case) -> Comparison | None:
+def _smoothing_tables(run: SingleRun) -> Tables:
+    """Give the smoother's fit with its intervals, and its retrospective pattern."""
+    chain, rule, index = run.chain, run.chain.rule, run.result.index
+    assert index is not None
+    series, tables = index.through(chain.year), {}
+    try:
+        fitter = Fitter(years_through(series.year[0], chain.year), rule.smoother, rule.zeros)
+        tables["smooth"] = fitter.table(series)
+        if rule.smoother == "random-walk" and (peels := min(len(last_years(series)) - 1, _PEELS)):
+            tables["retrospective"] = retrospective(series, peels, rule.zeros)
+    except CrabgeoError as error:
+        note(f"There is no {'retrospective run' if tables else 'table of the smoother'}. {error}")
+    return {name: labelled(table, run) for name, table in tables.items()}
+
+
+def _comparison(run: SingleRun) -> Comparison | None:
     """Run the stock's standard scenarios, if the data allow it."""
-    if not case.stock.scenarios:
+    data = run.data.on_survey()
+    if not data.stock.scenarios:
         return None
-    if case.survey is None and not by_subarea(case.rows, case.stock):
+    if not data.can_be_cut:
         note("The standard scenarios need survey data, so boundaries were not compared.")
         return None
-    own = case.on_survey()
-    if own.group != case.group:
-        note(f"The scenarios go by {own.group}, so their OFLs compare only with one another.")
+    if data.group != run.data.group:
+        note(f"The scenarios go by {data.group}, so their OFLs compare only with one another.")
+        data = replace(data, options=data.options | {"year": run.chain.year})
     try:
-        return Comparison.of(own, plan_scenarios(own, ()))
+        # What is doubtful of one scenario stands in its row, and is no warning of the assessment.
+        with collecting(alone=True):
+            return Comparison.run(data, alternatives_of(data, ()), known=run.chain)
     except CrabgeoError as error:
         note(f"Boundaries were not compared. {error}")
         return None
 
 
-def input_files(case: Case) -> list[Path]:
-    """List every file that a case was read from."""
-    stat_areas = [Path(case.stat_areas)] if isinstance(case.stat_areas, str | Path) else []
-    files = [*case.inputs.hashes, *files_of(case.stock), *case.design.files, *stat_areas]
-    sidecars = [f.with_suffix(end) for f in files if f.suffix == ".shp" for end in (".dbf", ".prj")]
-    return [file for file in dict.fromkeys([*files, *sidecars]) if file.is_file()]
-
-
-def _provenance(case: Case, settings: Mapping[str, Any]) -> dict[str, Any]:
-    hashes = case.inputs.hashes
-    inputs = [{"name": f.name, "sha256": hashes.get(f) or sha256(f)} for f in input_files(case)]
-    for source in case.inputs.sources:
-        if source.name.startswith("table "):
-            digest = hashlib.sha256(source.rows.to_csv().encode()).hexdigest()
-            inputs.append({"name": source.name, "sha256": digest})
-    chosen = {name: _as_json(value) for name, value in settings.items() if value is not None}
-    return {
-        "crabgeo_version": __version__,
-        "stock": case.stock.name,
-        "simulated": case.inputs.simulated,
-        "settings": chosen | {"year": case.year, "index": case.group},
-        "tier4": case.rule.model_dump(mode="json"),
-        "stock_file": case.stock.model_dump(mode="json"),
-        "inputs": inputs,
+def _comparison_tables(comparison: Comparison | None) -> Tables:
+    if comparison is None:
+        return {}
+    tables = {
+        "sensitivity": comparison.table().join(comparison.later_columns()),
+        "sensitivity_by_year": comparison.by_year(),
     }
-
-
-def _as_json(value: Any) -> Any:
-    """Describe a setting. A file goes by its name alone, so as to be the same anywhere."""
-    if isinstance(value, list | tuple | range):
-        return [_as_json(each) for each in value]
-    if isinstance(value, str | Path):
-        return ",".join(Path(part).name for part in str(value).split(","))
-    if isinstance(value, bool | int | float):
-        return value
-    return str(
-        getattr(value, "name", None) if hasattr(value, "offset_nmi") else type(value).__name__
-    )
+    if comparison.data.survey and not comparison.data.is_spatial:
+        with collecting(alone=True):
+            tables["station_influence"] = influence_table(comparison.data)
+    return tables

@@ -12,7 +12,7 @@ from crabgeo.base.units import KM2_PER_NMI2
 from crabgeo.geo import slope
 from crabgeo.geo.boundaries import Boundary
 from crabgeo.stocks.stock import Stock, home
-from crabgeo.strata.frame import Strata
+from crabgeo.strata.frame import Strata, stations_by_stratum
 from crabgeo.survey.expansion import expand
 from crabgeo.survey.samples import Densities
 from crabgeo.tier.series import observed
@@ -28,22 +28,40 @@ class Index:
     cv: Floats
     n_stations: Floats
     area_nmi2: Floats
+    n_with_crab: Floats
 
     @cached_property
     def observed(self) -> Observed:
         """The years that have an estimate."""
         return Observed(self.year, self.biomass_t, self.cv).only(~np.isnan(self.biomass_t))
 
+    def through(self, year: int) -> Observed:
+        """Give the estimates up to a year."""
+        return self.observed.only(self.observed.year <= year)
+
+    def in_year(self, values: Floats, year: int) -> float:
+        """Pick one year's value of one of the series."""
+        (places,) = np.nonzero(self.year == year)
+        return float(values[places[0]]) if len(places) else np.nan
+
 
 def survey_index(strata: Strata, group: Densities, weights: Floats | None = None) -> Index:
     """Expand one group's biomass, in the years when it was weighed."""
+    strata = group.within(strata)
     frame, years = strata.frame, np.array(sorted(group.weighed), dtype=int)
+    by_year = (years[:, None] == frame.year).astype(float)
     totals = expand(strata, group.station, group.size_class, group.biomass_t, 1, weights)
-    sums = (years[:, None] == frame.year).astype(float)
-    totals, n_stations = totals.summed(sums), sums @ strata.n_stations
-    area = (sums @ (strata.area_nmi2 * (strata.n_stations > 0))).round(9)
-    biomass, area = np.where(n_stations > 0, [totals.total[:, 0], area], np.nan)
-    return Index(years, biomass, totals.cv[:, 0], n_stations, area)
+    totals, n_stations = totals.summed(by_year), by_year @ strata.n_stations
+    with_crab = strata.member[group.station[group.biomass_t > 0]]
+    surveyed = n_stations > 0
+    return Index(
+        year=years,
+        biomass_t=np.where(surveyed, totals.total[:, 0], np.nan),
+        cv=totals.cv[:, 0],
+        n_stations=n_stations,
+        area_nmi2=np.where(surveyed, (by_year @ strata.surveyed_nmi2).round(9), np.nan),
+        n_with_crab=by_year @ stations_by_stratum(with_crab, len(frame.year)),
+    )
 
 
 def by_subarea(rows: pd.DataFrame, stock: Stock) -> bool:
@@ -71,4 +89,5 @@ def table_index(rows: pd.DataFrame, stock: Stock, boundary: Boundary | None) -> 
             "or its station densities."
         )
     year, biomass, cv = observed(rows)
-    return Index(year, biomass, cv, np.full(len(year), np.nan), np.full(len(year), area))
+    untold = np.full(len(year), np.nan)
+    return Index(year, biomass, cv, untold, np.full(len(year), area), untold)

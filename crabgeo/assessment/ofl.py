@@ -1,20 +1,30 @@
 """Status, OFL and ABC under each of a stock's rules, and whether overfishing occurred."""
 
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
 
-from crabgeo.assessment.case import Case, ChainOptions, open_case
-from crabgeo.base.errors import CrabgeoError
-from crabgeo.base.notes import collecting, note, noted
+from crabgeo.assessment.building import SingleRun, run_once
+from crabgeo.assessment.data import open_data
+from crabgeo.assessment.options import ChainOptions
+from crabgeo.base.arrays import Floats
+from crabgeo.base.docs import documented
+from crabgeo.base.notes import collecting, note, noted, some, spans, warn
+from crabgeo.base.parallel import Progress
 from crabgeo.readers.inputs import Data
-from crabgeo.stocks.stock import StockLike
-from crabgeo.tier.acceptable import OFL_COLUMNS, Caution, tier4_row
-from crabgeo.tier.tier4 import Status, run_tier4
+from crabgeo.stocks.stock import StockLike, adopted_in, superseded_by
+from crabgeo.tier.acceptable import OFL_COLUMNS, SPREAD_COLUMNS, AbcRule, ofl_draws
 from crabgeo.tier.tier5 import bootstrap_mean_catch, mean_catch
 
+_COLUMNS = [
+    *OFL_COLUMNS, "sets_limit", "exploratory", "index", "last_catch_t", "overfishing", "projected",
+    "last_known_catch_t", *SPREAD_COLUMNS, "adopted_ofl_t", "adopted_abc_t",
+]  # fmt: skip
+_KINDS = {"overfished": "boolean", "overfishing": "boolean", "tier": "str", "index": "str"}
 
+
+@documented
 @noted
 def estimate_ofl(
     stock: StockLike,
@@ -24,63 +34,173 @@ def estimate_ofl(
     p_star: float | None = None,
     draws: int = 2000,
     seed: int = 0,
+    progress: Progress | None = None,
     **options: Unpack[ChainOptions],
 ) -> pd.DataFrame:
-    """Give a row for each of the stock's rules. ``sets_limit`` marks the one that its file names.
+    """Give the stock's status, OFL and ABC, in a row for each of its rules.
 
-    The ABC is the OFL less a ``buffer``, by default the stock's, or the ``p_star`` quantile of
-    the OFL's distribution.
+    Without ``data`` the stock's published series and catches are used.
+
+    Parameters
+    ----------
+    {stock}
+    {data}
+    {abc}
+    draws : int, default 2000
+        The number of draws behind P*, and behind the Tier 5 bootstrap.
+    {seed}
+    {progress}
+    **options
+        See below.
+
+    Other Parameters
+    ----------------
+    {chain_options}
+
+    Returns
+    -------
+    DataFrame
+        ``year`` and ``tier``; biomass at mating ``b_t``, ``bmsy_t``, their ``status_ratio`` and
+        ``overfished``; ``f_ofl`` (per year), ``ofl_t`` and ``abc_t``; ``msst_t``; the OFL's parts
+        ``retained_ofl_t`` and ``discard_ofl_t``, and the discard rate ``theta``; ``ofl_cv`` and
+        the 95% interval ``ofl_lower_t`` to ``ofl_upper_t``, where there are draws; ``index``, and
+        the labels ``exploratory`` and ``projected``. ``sets_limit`` marks the stock's own rule.
+        That row has last year's catch mortality ``last_catch_t`` (empty unless all is known), the
+        known part ``last_known_catch_t``, ``overfishing``, and the year's ``adopted_ofl_t`` and
+        ``adopted_abc_t`` if the stock file lists them.
+        {notes}
 
     Examples
     --------
     >>> estimate_ofl("pibkc", year=2023)[["tier", "ofl_t"]].round(3).values.tolist()
     [['4c', 0.116], ['5', 1.159]]
     """
-    case = open_case(stock, data, options)
-    buffer = case.stock.abc_buffer if buffer is None else buffer
-    return ofl_table(case, Caution(buffer, p_star, draws, seed))
+    opened = open_data(stock, data, options)
+    abc_rule = AbcRule(opened.stock.abc_buffer if buffer is None else buffer, p_star, draws, seed)
+    return ofl_table(run_once(opened, progress), abc_rule)
 
 
-def ofl_table(case: Case, caution: Caution) -> pd.DataFrame:
-    """Tabulate a case's limits."""
-    stock, year = case.stock, case.year
-    rows = [tier4_row(case.series, case.removals, case.rule, year, caution)]
-    if year > case.series.year[-1]:
-        note(f"Biomass is projected from the last survey, {case.series.year[-1]}, to {year}.")
-    if case.rule.exploratory:
-        note("Tier 4 is exploratory for this stock: it is not the adopted assessment.")
+def ofl_table(run: SingleRun, abc_rule: AbcRule) -> pd.DataFrame:
+    """Tabulate a run's limits."""
+    stock = run.chain.stock
+    rows = {4: _tier4_row(run, abc_rule)}
     if stock.tier5:
-        catch = case.fishery.catch(stock.tier5.handling_mortality)
-        ofl = mean_catch(catch, stock.tier5)
-        draws = bootstrap_mean_catch(catch, stock.tier5, caution.draws, caution.seed)
-        rows.append({"year": year, "tier": "5", "ofl_t": ofl} | caution.abc(ofl, draws))
-    table = pd.DataFrame(rows, columns=OFL_COLUMNS).astype({"overfished": "boolean"})
-    table["sets_limit"] = table.tier.str.startswith(str(stock.tier))
-    table["exploratory"] = (table.tier != "5") & case.rule.exploratory
-    table["index"] = pd.Series(case.group, table.index).where(table.tier != "5")
-    last = {name: value for name, value in _last_year(case).items() if not pd.isna(value)}
-    verdict = pd.DataFrame(last, table.index[table.sets_limit], ["last_catch_t", "overfishing"])
-    return table.join(verdict.astype({"last_catch_t": float, "overfishing": "boolean"}))
+        rows[5] = _tier5_row(run, abc_rule)
+    for tier, row in rows.items():
+        row["sets_limit"] = tier == stock.tier
+    rows[stock.tier] |= _last_year(run) | _adopted(run)
+    return pd.DataFrame(list(rows.values()), columns=_COLUMNS).astype(_KINDS)
 
 
-def _last_year(case: Case) -> dict[str, Any]:
-    """Compare the catch of the last whole year with the OFL of that year."""
-    catch, ofl = case.fishery.total_catch.get(case.year - 1, np.nan), limit_in(case, case.year - 1)
-    return {"last_catch_t": catch, "overfishing": None if np.isnan(catch + ofl) else catch > ofl}
+def _tier4_row(run: SingleRun, abc_rule: AbcRule) -> dict[str, Any]:
+    chain, result = run.chain, run.result
+    assert result.status is not None
+    draws = None if abc_rule.p_star is None else _tier4_draws(run, abc_rule)
+    labels = {"exploratory": chain.is_exploratory, "projected": result.is_projected}
+    row = result.status._asdict() | abc_rule.abc(result.ofl_t, draws)
+    return row | labels | {"index": chain.group}
 
 
-def status_in(case: Case, year: int) -> Status | None:
-    """Apply Tier 4 to the surveys up to a year, if they allow it."""
-    try:
+def _tier4_draws(run: SingleRun, abc_rule: AbcRule) -> Floats:
+    """Carry whole paths of biomass to their OFLs, with the catch as it was."""
+    chain, alternative = run.chain, run.result.alternative
+    index, biomass, catch = run.result.index, run.result.biomass, run.result.catch
+    assert index and biomass and catch
+    paths = chain.estimator.paths(index, alternative, chain.year, abc_rule.draws, abc_rule.seed)
+    return ofl_draws(
+        paths,
+        lambda path: chain.status(alternative, biomass._replace(biomass_t=path), catch)[0].ofl_t,
+    )
+
+
+def _tier5_row(run: SingleRun, abc_rule: AbcRule) -> dict[str, Any]:
+    rule, account = run.chain.stock.tier5, run.chain.account
+    assert rule is not None
+    catch = account.whole.by_source(rule.handling_mortality)
+    ofl = mean_catch(catch, rule)
+    draws = bootstrap_mean_catch(catch, rule, abc_rule.draws, abc_rule.seed)
+    if not is_whole_stock(run):
+        note("The Tier 5 row is the whole stock's: its mean catch, and its catch last year.")
+    if abc_rule.p_star is not None:
+        warn(
+            "P* is meant for Tiers 3 and 4 (Stockhausen 2023, section 8). The Tier 5 ABC here "
+            "reflects only how catch varied between years, and is no safe limit: use --buffer."
+        )
+    row = {"year": run.chain.year, "tier": "5", "ofl_t": ofl} | abc_rule.abc(ofl, draws)
+    return row | {"exploratory": False, "projected": False}
+
+
+def is_whole_stock(run: SingleRun) -> bool:
+    """Tell whether a run's biomass and catch are those of the stock's own area."""
+    result = run.result
+    return result.alternative.survey_boundary is None and result.catch is run.chain.account.whole
+
+
+class Performance(NamedTuple):
+    """One year's catch beside its limit, both of the same area."""
+
+    ofl_t: float
+    retained_t: float
+    total_t: float
+    known_t: float
+    overfishing: bool | None
+
+
+def performance_in(run: SingleRun, year: int) -> Performance:
+    """Compare a year's catch with its OFL, under the rule that sets the stock's limit."""
+    chain, tier5 = run.chain, run.chain.stock.tier5
+    catch, comparable = run.result.catch, True
+    if chain.stock.tier == 5 and tier5:
+        catch = chain.account.whole
         with collecting(alone=True):
-            return run_tier4(case.series, case.removals, case.rule, year)[0]
-    except CrabgeoError:
-        return None
+            ofl = mean_catch(catch.by_source(tier5.handling_mortality), tier5)
+    else:
+        ofl = chain.in_year(year).run(run.result.alternative).ofl_t
+        comparable = chain.vulnerability.holds_legal_males
+    assert catch is not None
+    return Performance(
+        ofl_t=ofl,
+        retained_t=pd.Series(catch.retained_t, catch.lines.years).get(year, np.nan),
+        total_t=catch.total_t.get(year, np.nan),
+        known_t=catch.known_t.get(year, np.nan),
+        overfishing=catch.exceeds(year, ofl) if comparable else None,
+    )
 
 
-def limit_in(case: Case, year: int) -> float:
-    """Give a year's OFL under the rule that sets the stock's limit."""
-    if case.stock.tier == 5 and (rule := case.stock.tier5):
-        return mean_catch(case.fishery.catch(rule.handling_mortality), rule)
-    status = status_in(case, year)
-    return status.ofl_t if status else np.nan
+def _last_year(run: SingleRun) -> dict[str, Any]:
+    year = run.chain.year - 1
+    last = performance_in(run, year)
+    unknown = run.chain.account.lines.unknown_in(year)
+    if last.overfishing is None and unknown:
+        note(
+            f"Whether overfishing occurred in {year} is not known, as that year's catch is not: "
+            f"{some(unknown)}. Give it, as 0 where there was none."
+        )
+    return {
+        "last_catch_t": last.total_t,
+        "last_known_catch_t": last.known_t,
+        "overfishing": last.overfishing,
+    }
+
+
+def _adopted(run: SingleRun) -> dict[str, Any]:
+    """Give the limits adopted for the year, and warn if they come from a newer method than ours."""
+    stock, year = run.chain.stock, run.chain.year
+    if stock.tier == 4 and not is_whole_stock(run):
+        return {}
+    adopted, newer = adopted_in(stock, year), superseded_by(stock)
+    if adopted is not None and adopted.supersedes:
+        newer = adopted
+    if newer is not None:
+        is_history = (
+            run.data.options.get("year") is not None
+            and newer is not adopted
+            and year < newer.years[0]
+        )
+        (note if is_history else warn)(
+            f"The OFL computed here is superseded. That adopted for {spans(newer.years)} is "
+            f"{newer.ofl_t:,g} t ({newer.source})."
+        )
+    if adopted is None:
+        return {}
+    return {"adopted_ofl_t": adopted.ofl_t, "adopted_abc_t": np.float64(adopted.abc_t)}

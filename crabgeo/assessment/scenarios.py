@@ -3,23 +3,39 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import TypeAlias, get_args
 
-from crabgeo.assessment.case import Case
+from crabgeo.assessment.data import StockData
 from crabgeo.base import caps
 from crabgeo.base.checks import check_choice, split_names
+from crabgeo.base.docs import documented
+from crabgeo.base.errors import InputError
+from crabgeo.fishery.places import catch_boundary
 from crabgeo.geo.boundaries import Boundary, BoundaryLike, load_boundary
 from crabgeo.stocks.rules import Zeros
-from crabgeo.stocks.stock import Method, places
-from crabgeo.strata.design import footprint
+from crabgeo.stocks.stock import Method, Stock, places
+from crabgeo.strata.design import cut_to
 
 AS_ASSESSED = "As assessed"
-_ALTERNATIVES = ("corners", "method", "zeros")
+_CHOICES = ("corners", "method", "zeros")
 
 
+@documented
 @dataclass(frozen=True)
 class Scenario:
     """A named boundary or design. What it leaves as None is as in the run as a whole.
+
+    Parameters
+    ----------
+    name : str
+        What to call it in tables and figures.
+    {boundary}
+    corners : bool, optional
+        False drops the corner stations.
+    method : {"count", "clip", "measured", "domain"}, optional
+        How the boundary cuts the strata.
+    zeros : {"drop", "constant", "tweedie"}, optional
+        What the random walk does with a survey that caught no crab.
 
     Examples
     --------
@@ -39,73 +55,104 @@ Scenarios: TypeAlias = Sequence[Scenario | BoundaryLike]
 
 
 @dataclass(frozen=True)
-class Plan:
+class Alternative:
     """A scenario with its boundary loaded and every choice made. None is the stock's own area."""
 
     name: str
-    boundary: Boundary | None
+    boundary: Boundary | None  # as the catch is cut
+    survey_boundary: Boundary | None  # None too if the boundary leaves the survey whole
     corners: bool
     method: Method
     zeros: Zeros
 
+    @property
+    def whole_stock(self) -> "Alternative":
+        """The same choices, for the stock's own area."""
+        return replace(self, boundary=None, survey_boundary=None)
 
-def plan_scenarios(case: Case, scenarios: Scenarios, vary: str | Sequence[str] = ()) -> list[Plan]:
-    """Settle the scenarios given, or the stock's standard ones, each with its alternatives."""
+
+def base_case(data: StockData) -> Alternative:
+    """Give the run's own boundary and design."""
+    return settle(data, Scenario(AS_ASSESSED))
+
+
+def alternatives_of(
+    data: StockData, scenarios: Scenarios, vary: str | Sequence[str] = ()
+) -> list[Alternative]:
+    """Settle the scenarios given, or the stock's standard ones, each with its variations."""
     given = list(scenarios) if isinstance(scenarios, list | tuple) else [scenarios]
-    varied = split_names(vary, _ALTERNATIVES)
+    varied = split_names(vary, _CHOICES)
+    if data.is_spatial and set(varied) - {"corners"}:
+        raise InputError("The spatial model has no method or zeros to vary, only corners.")
     caps.SCENARIOS.check(len(given), "The list of boundaries")
     if not given:
-        given = [Scenario(AS_ASSESSED), *([] if varied else _standard(case))]
-    plans = [plan for each in given for plan in _with_alternatives(_plan(case, each), varied)]
-    caps.SCENARIOS.check(len(plans), "The list of boundaries and designs")
+        given = [Scenario(AS_ASSESSED), *([] if varied else _standard(data.stock))]
+    found = [each for scenario in given for each in _varied(settle(data, scenario), varied)]
+    caps.SCENARIOS.check(len(found), "The list of boundaries and designs")
     seen = Counter[str]()
-    for place, plan in enumerate(plans):
-        seen[plan.name] += 1
-        if seen[plan.name] > 1:
-            plans[place] = replace(plan, name=f"{plan.name} ({seen[plan.name]})")
-    return plans
+    for place, each in enumerate(found):
+        seen[each.name] += 1
+        if seen[each.name] > 1:
+            found[place] = replace(each, name=f"{each.name} ({seen[each.name]})")
+    return found
 
 
-def _standard(case: Case) -> list[Scenario]:
-    stock = case.stock
+def _standard(stock: Stock) -> list[Scenario]:
     return [
         Scenario(
-            s.name,
-            places(stock, s.boundary),
-            places(stock, s.exclude),
-            s.corners,
-            s.method,
-            s.zeros,
+            name=each.name,
+            boundary=places(stock, each.boundary),
+            exclude=places(stock, each.exclude),
+            corners=each.corners,
+            method=each.method,
+            zeros=each.zeros,
         )
-        for s in stock.scenarios
+        for each in stock.scenarios
     ]
 
 
-def _plan(case: Case, scenario: Scenario | BoundaryLike) -> Plan:
-    design = case.design
+def settle(data: StockData, scenario: Scenario | BoundaryLike) -> Alternative:
+    """Load a scenario's boundary, and take the run's choices where it makes none."""
+    design, stock = data.design, data.stock
     if not isinstance(scenario, Scenario):
         loaded = load_boundary(scenario)
         scenario = Scenario(loaded.name, loaded)
-    boundary = design.area if scenario.boundary is None else load_boundary(scenario.boundary)
-    for hole in (scenario.exclude, design.hole):
-        if hole is not None:
-            boundary = load_boundary(boundary or footprint(case.stock), hole)
-    method, zeros = scenario.method or design.method, scenario.zeros or case.rule.zeros
+    area = design.area if scenario.boundary is None else load_boundary(scenario.boundary)
+    holes = [load_boundary(hole) for hole in (scenario.exclude, design.hole) if hole is not None]
+    method, zeros = scenario.method or design.method, scenario.zeros or data.rule.zeros
     check_choice("method", method, Method)
     check_choice("treatment of zeros", zeros, Zeros)
-    corners = design.corners if scenario.corners is None else scenario.corners
-    return Plan(scenario.name, boundary, corners, method, zeros)
+    own_polygons = design.polygons is not None
+    return Alternative(
+        name=_full_name(scenario, design.area, design.hole),
+        boundary=catch_boundary(stock, area, holes or None),
+        survey_boundary=cut_to(stock, area, holes or None, own_polygons=own_polygons),
+        corners=design.corners if scenario.corners is None else scenario.corners,
+        method=method,
+        zeros=zeros,
+    )
 
 
-def _with_alternatives(plan: Plan, varied: list[str]) -> list[Plan]:
-    """Follow a plan by those that differ from it in one choice."""
-    plans, name = [plan], plan.name
-    if "corners" in varied:
-        label = "no corners" if plan.corners else "with corners"
-        plans.append(replace(plan, name=f"{name}, {label}", corners=not plan.corners))
-    if "method" in varied:
-        method: Method = "clip" if plan.method == "count" else "count"
-        plans.append(replace(plan, name=f"{name}, {method}", method=method))
-    choices: list[Zeros] = ["drop", "constant", "tweedie"] if "zeros" in varied else []
-    others = [zeros for zeros in choices if zeros != plan.zeros]
-    return plans + [replace(plan, name=f"{name}, zeros {zeros}", zeros=zeros) for zeros in others]
+def _full_name(scenario: Scenario, area: Boundary | None, hole: Boundary | None) -> str:
+    """Add to a scenario's name what the run as a whole does to its boundary."""
+    name, takes_area = scenario.name, scenario.boundary is None and area is not None
+    if name == AS_ASSESSED and (area or hole):
+        name = area.name if area else "The stock"
+    elif takes_area and area:
+        name = f"{name}, within {area.name}"
+    return f"{name} without {hole.name}" if hole else name
+
+
+def _varied(first: Alternative, choices: list[str]) -> list[Alternative]:
+    """Follow an alternative by those that differ from it in one choice."""
+    found, name = [first], first.name
+    if "corners" in choices:
+        corners = "no corners" if first.corners else "with corners"
+        found.append(replace(first, name=f"{name}, {corners}", corners=not first.corners))
+    if "method" in choices:
+        method: Method = "clip" if first.method == "count" else "count"
+        found.append(replace(first, name=f"{name}, {method}", method=method))
+    if "zeros" in choices:
+        others = [zeros for zeros in get_args(Zeros) if zeros != first.zeros]
+        found += [replace(first, name=f"{name}, zeros {zeros}", zeros=zeros) for zeros in others]
+    return found

@@ -1,135 +1,227 @@
-"""One scenario through the whole chain, on arrays, with all that does not change made ready."""
+"""A boundary study: run once, then tabulated, plotted and reported."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from typing import Literal, Unpack
 
-import numpy as np
 import pandas as pd
 
-from crabgeo.assessment.case import Case
-from crabgeo.assessment.index import Index, by_subarea, survey_index, table_index
-from crabgeo.assessment.moving_bycatch import MovingBycatch
-from crabgeo.assessment.scenarios import Plan
-from crabgeo.base.arrays import Floats
-from crabgeo.base.errors import CrabgeoError, InputError
-from crabgeo.base.notes import collecting
-from crabgeo.stocks.rules import Tier4Rule
-from crabgeo.stocks.stock import Stock
-from crabgeo.strata.build import build_frame
-from crabgeo.strata.frame import Frame, Strata
-from crabgeo.survey.expansion import bootstrap_weights
-from crabgeo.survey.samples import Densities
-from crabgeo.tier.smoothers import Smoothed, smooth
-from crabgeo.tier.tier4 import Removals, Status, apply_rule
+from crabgeo.assessment.comparison import Comparison
+from crabgeo.assessment.data import open_data
+from crabgeo.assessment.intervals import change_intervals
+from crabgeo.assessment.options import ChainOptions
+from crabgeo.assessment.scenarios import Scenarios, alternatives_of
+from crabgeo.base.checks import check_choice
+from crabgeo.base.docs import documented
+from crabgeo.base.errors import InputError
+from crabgeo.base.notebooks import summary_html
+from crabgeo.base.notes import HasNotes, noted, some, with_notes
+from crabgeo.base.parallel import Progress
+from crabgeo.readers.inputs import Data
+from crabgeo.stocks.stock import StockLike
 
-COMPARED = ("biomass_t", "b_t", "bmsy_t", "status_ratio", "ofl_t")
+By = Literal["boundary", "year"]
+_IN_BRIEF = ["boundary", "n_stations", "biomass_t", "status_ratio", "ofl_t", "ofl_change_t"]
 
 
-@dataclass
-class Outcome:
-    """As much as could be computed of a scenario, and the reason if that is not all."""
+@dataclass(frozen=True, repr=False)
+class BoundaryStudy(HasNotes):
+    """The result of `study_boundaries`. Pass it to `plot_study` or `write_report`.
 
-    index: Index | None = None
-    smoothed: Smoothed | None = None
-    status: Status | None = None
-    mating_t: Floats | None = None
-    bycatch_t: Floats | None = None
-    failure: str | None = None
+    Attributes
+    ----------
+    names : list of str
+        The scenarios, the base first.
+    notes, warnings : list of str
+        What was left out or assumed, and those notes which say that the answer may mislead.
+
+    Examples
+    --------
+    >>> study_boundaries("pigkc", boundaries=["slope-2", "slope-3"])
+    BoundaryStudy(Pribilof Islands golden king crab, 2012: slope-2, slope-3)
+    """
+
+    _comparison: Comparison
+    _intervals: pd.DataFrame | None
+    _level: float
     notes: list[str] = field(default_factory=list)
 
-    def in_year(self, name: str, year: int) -> float:
-        """Give one of the index's values."""
-        if self.index is None or year not in self.index.year:
-            return np.nan
-        return float(getattr(self.index, name)[self.index.year.searchsorted(year)])
+    def __repr__(self) -> str:
+        chain = self._comparison.chain
+        return f"BoundaryStudy({chain.stock.name}, {chain.year}: {some(self.names, 4)})"
 
-    def compared(self, last_survey: int) -> list[float]:
-        """Give the values named in `COMPARED`."""
-        later = (getattr(self.status, name, np.nan) for name in COMPARED[1:])
-        return [self.in_year("biomass_t", last_survey), *later]
+    def _repr_html_(self) -> str:
+        return summary_html(repr(self), self.table()[_IN_BRIEF], self.notes)
+
+    @property
+    def names(self) -> list[str]:
+        """The scenarios, the base first."""
+        return [result.alternative.name for result in self._comparison.results]
+
+    def table(self) -> pd.DataFrame:
+        """Give a row for each scenario.
+
+        Returns
+        -------
+        DataFrame
+            The columns are those of `compare_boundaries`.
+        """
+        comparison = self._comparison
+        parts = [comparison.table(), self._intervals, comparison.later_columns()]
+        return with_notes(pd.concat(parts, axis="columns"), self.notes)
+
+    def by_year(self) -> pd.DataFrame:
+        """Give each scenario's series.
+
+        Returns
+        -------
+        DataFrame
+            The columns are those of `compare_boundaries` with ``by="year"``.
+        """
+        return with_notes(self._comparison.by_year(), self.notes)
 
 
-@dataclass(frozen=True)
-class Study:
-    """What the scenarios share. It is small, so that other processes can have a copy."""
+def comparison_of(study: BoundaryStudy) -> Comparison:
+    """Give a study's results, for the figures and the report."""
+    return study._comparison
 
-    stock: Stock
-    rule: Tier4Rule
-    year: int
-    last_survey: int
-    removals: Removals
-    bycatch: MovingBycatch | None
-    frames: dict[bool, Frame]  # with and without corner stations
-    densities: Densities | None
-    rows: pd.DataFrame | None  # estimates by subarea, in place of the last two
 
-    @classmethod
-    def of(cls, case: Case, plans: list[Plan]) -> "Study":
-        """Make ready what the plans need."""
-        frames, densities, survey = {}, None, case.survey
-        if survey and case.rows is None:
-            densities = survey.samples.groups[case.group]
-            frames[case.design.corners] = survey.strata.frame
-            for corners in {plan.corners for plan in plans} - set(frames):
-                design = replace(case.design, corners=corners)
-                with collecting(alone=True):
-                    frame = build_frame(case.stock, case.inputs, survey.samples.stations, design)
-                frames[corners] = frame
-        elif not by_subarea(case.rows, case.stock):
-            raise InputError(
-                "Boundaries can be compared only on survey data. Give hauls with specimens, or "
-                "station densities."
-            )
-        shared = case.year, int(case.series.year[-1]), case.removals, MovingBycatch.of(case)
-        return cls(case.stock, case.rule, *shared, frames, densities, case.rows)
+def level_of_intervals(study: BoundaryStudy) -> float:
+    """Give the level of a study's intervals."""
+    return study._level
 
-    def cut(self, plan: Plan) -> Strata:
-        """Give a plan's strata."""
-        return self.frames[plan.corners].cut(plan.boundary, plan.method)
 
-    def run(self, plan: Plan) -> Outcome:
-        """Take a plan from its strata to its OFL."""
-        outcome = Outcome()
-        with collecting(alone=True) as outcome.notes:
-            try:
-                outcome.bycatch_t, removals = self.fishery(plan)
-                if self.densities is None:
-                    outcome.index = table_index(self.rows, self.stock, plan.boundary)
-                else:
-                    strata = self.cut(plan)
-                    outcome.index = survey_index(strata, self.densities)
-                    strata.explain()
-            except CrabgeoError as error:
-                return replace(outcome, failure=str(error))
-            return self.finish(outcome, plan, removals)
+@documented
+@noted
+def study_boundaries(
+    stock: StockLike,
+    data: Data | None = None,
+    boundaries: Scenarios = (),
+    *,
+    vary: str | Sequence[str] = (),
+    replicates: int = 0,
+    level: float = 0.95,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **options: Unpack[ChainOptions],
+) -> BoundaryStudy:
+    """Carry each boundary to its biomass, catch, status and OFL, and keep the results.
 
-    def fishery(self, plan: Plan) -> tuple[Floats | None, Removals]:
-        """Give the bycatch mortality inside a plan's boundary, and the removals."""
-        if self.bycatch is None:
-            return None, self.removals
-        return self.bycatch.within(plan.boundary, self.removals)
+    Parameters
+    ----------
+    {stock}
+    {data}
+    {scenarios}
+    {replicates}
+    {level}
+    {seed}
+    {executor}
+    {progress}
+    **options
+        See below.
 
-    def finish(self, outcome: Outcome, plan: Plan, removals: Removals) -> Outcome:
-        """Go on from an outcome's index to its status, as far as that can be done."""
-        assert outcome.index is not None
-        series = outcome.index.observed
-        if not len(series.year):
-            return replace(outcome, failure="No station lies inside the boundary.")
-        try:
-            series = series.only(series.year <= self.year)
-            outcome.smoothed = smooth(series, self.year, self.rule.smoother, plan.zeros)
-            outcome.status, mating = apply_rule(outcome.smoothed, removals, self.rule)
-        except CrabgeoError as error:
-            return replace(outcome, failure=str(error))
-        return replace(outcome, mating_t=mating.mating_t)
+    Other Parameters
+    ----------------
+    {chain_options}
 
-    def resample(self, seed: int, job: tuple[Plan, range]) -> Floats:
-        """Give `COMPARED` for some bootstrap replicates, which draw alike for every plan."""
-        plan, replicates = job
-        assert self.densities is not None
-        strata, (_, removals), found = self.cut(plan), self.fishery(plan), []
-        with collecting(alone=True):
-            for replicate in replicates:
-                weights = bootstrap_weights(next(iter(self.frames.values())), seed, replicate)
-                outcome = Outcome(survey_index(strata, self.densities, weights))
-                found.append(self.finish(outcome, plan, removals).compared(self.last_survey))
-        return np.array(found)
+    Returns
+    -------
+    BoundaryStudy
+
+    Examples
+    --------
+    >>> study = study_boundaries("pigkc", boundaries=["slope-2", "slope-2,slope-3,slope-4"])
+    >>> study.table().biomass_t.tolist()
+    [256.0, 428.0]
+    """
+    opened = open_data(stock, data, options, strict=True)
+    comparison = Comparison.run(
+        opened, alternatives_of(opened, boundaries, vary), executor, progress
+    )
+    intervals = None
+    if replicates:
+        intervals = change_intervals(comparison, replicates, level, seed, executor, progress)
+    return BoundaryStudy(comparison, intervals, level)
+
+
+@documented
+def compare_boundaries(
+    stock: StockLike,
+    data: Data | None = None,
+    boundaries: Scenarios = (),
+    *,
+    vary: str | Sequence[str] = (),
+    by: By = "boundary",
+    replicates: int = 0,
+    level: float = 0.95,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **options: Unpack[ChainOptions],
+) -> pd.DataFrame:
+    """Give the table of `study_boundaries`: each boundary's biomass, status and Tier 4 OFL.
+
+    Parameters
+    ----------
+    {stock}
+    {data}
+    {scenarios}
+    by : {"boundary", "year"}, default "boundary"
+        A row for each scenario, or for each scenario and year.
+    {replicates}
+    {level}
+    {seed}
+    {executor}
+    {progress}
+    **options
+        See below.
+
+    Other Parameters
+    ----------------
+    {chain_options}
+
+    Returns
+    -------
+    DataFrame
+        ``boundary``; the last survey's ``n_stations``, ``area_nmi2``, ``biomass_t`` and
+        ``biomass_cv``; ``b_t``, ``bmsy_t``, ``status_ratio``, ``tier`` and ``ofl_t``; the recent
+        yearly mean ``bycatch_mortality_t``; a ``note``; ``year``, ``f_ofl`` and a sweep's
+        ``offset_nmi``. Then each change from the base, as ``ofl_change_t``, with
+        ``biomass_ratio`` and ``ofl_ratio``; any intervals, as ``ofl_change_lower_t`` and
+        ``ofl_change_upper_t``, with ``replicates``; the labels ``exploratory`` and ``projected``;
+        and the OFL's change split into ``ofl_change_by_survey_t`` and ``ofl_change_by_catch_t``.
+
+        By year: ``boundary, year, n_stations, area_nmi2, biomass_t, biomass_cv, smoothed_t,
+        mating_t, bycatch_mortality_t, note, retained_t``, the ``unlocated_share`` of catch without
+        a place that the boundary takes, and the labels.
+        {notes}
+
+    Examples
+    --------
+    >>> table = compare_boundaries("pigkc", boundaries=["slope-2", "slope-2,slope-3,slope-4"])
+    >>> table.biomass_change_t.round().tolist()
+    [0.0, 172.0]
+    """
+    check_rows(by, replicates)
+    study = study_boundaries(
+        stock,
+        data,
+        boundaries,
+        vary=vary,
+        replicates=replicates,
+        level=level,
+        seed=seed,
+        executor=executor,
+        progress=progress,
+        **options,
+    )
+    return study.by_year() if by == "year" else study.table()
+
+
+def check_rows(by: str, replicates: int) -> None:
+    """Refuse a kind of table that cannot be given."""
+    check_choice("kind of row", by, By)
+    if by == "year" and replicates:
+        raise InputError("The bootstrap compares boundaries, not years. Leave out --by year.")

@@ -14,6 +14,9 @@ _IN_PYTHON = {
     "calendar-years": "calendar_years=True",
     "hot-spots": "hot_spots=True",
     "no-corners": "corners=False",
+    "standard-errors": "standard_errors=True",
+    "consistent-ofl": "consistent_ofl=True",
+    "jitter": ".jitter()",
     "table": "kind=",
 }
 # The values that a message may write after an option. Any other word there is prose.

@@ -83,6 +83,16 @@ data : path, DataFrame, list of these, or Inputs
     "confidentiality": _CONFIDENTIALITY,
     "design_options": f"{_BOUNDARY}\n{_STRATA}",
     "chain_options": f"{_BOUNDARY}\n{_STRATA}\n{_RULE}\n{_CONFIDENTIALITY}",
+    "scenarios": """\
+boundaries : list, optional
+    The scenarios, the base first: each as ``boundary`` below, or a `Scenario`. Without any, the
+    stock file's standard scenarios run.
+vary : str or list of str, optional
+    Follow each scenario by its alternatives in ``corners``, ``method`` or ``zeros``.""",
+    "replicates": """\
+replicates : int, default 0
+    Put an interval on each change from the base, from so many paired bootstrap replicates, or
+    joint draws of the spatial model.""",
     "level": """\
 level : float, default 0.95
     The level of the intervals, between 0 and 1.""",

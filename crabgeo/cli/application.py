@@ -13,9 +13,12 @@ from crabgeo.cli.commands.demo import demo
 from crabgeo.cli.commands.distribution import distribution
 from crabgeo.cli.commands.fetch import fetch
 from crabgeo.cli.commands.geography import assign, regions
+from crabgeo.cli.commands.harvest import harvest
 from crabgeo.cli.commands.init import init
 from crabgeo.cli.commands.ofl import ofl
+from crabgeo.cli.commands.project import project
 from crabgeo.cli.commands.sensitivity import sensitivity
+from crabgeo.cli.commands.size_model import size_model
 from crabgeo.cli.commands.smooth import smooth
 from crabgeo.cli.commands.spatial import spatial
 from crabgeo.cli.commands.strata import strata
@@ -35,6 +38,9 @@ _COMMANDS = (
     ofl,
     sensitivity,
     csa,
+    size_model,
+    project,
+    harvest,
     init,
     fetch,
 )

@@ -1,7 +1,7 @@
 """The arguments and options that several commands share."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -109,6 +109,21 @@ RULE: _Options = {
         str | None, option("--year", "Y", "The year to assess; by default the last survey's.")
     ],
     **SMOOTHING,
+    "update": Annotated[
+        list[Path] | None,
+        option("--update", "FILE", "Add or revise years of the published series."),
+    ],
+    "estimator": Annotated[
+        str | None,
+        option("--estimator", "NAME", "The series: design (default), or the spatial model."),
+    ],
+    "fit": Annotated[Path | None, option("--fit", "FILE", "A saved fit of the spatial model.")],
+    "unlocated": Annotated[
+        str | None,
+        option(
+            "--unlocated", "RULE", "Catch without a place: share it by biomass, or keep it whole."
+        ),
+    ],
     "bmsy_years": Annotated[str | None, option("--bmsy-years", "YEARS", "As 1980-1984,1990-1997.")],
     "natural_mortality": Annotated[float | None, option("--natural-mortality", "M", "Per year.")],
     "gamma": Annotated[float | None, option("--gamma", "G", "F_MSY = G times M.")],
@@ -127,7 +142,9 @@ def with_options(*groups: _Options) -> Callable[[Callable[..., None]], Callable[
         @wraps(command)
         def wrapper(**given: Any) -> None:
             values = {name: given.pop(name) for name in shared}
-            chosen = {name: v for name, v in values.items() if v is not None and v is not False}
+            chosen = {
+                name: v for name, v in values.items() if v not in (None, []) and v is not False
+            }
             command(**given, **_for_python(chosen))
 
         own = list(inspect.signature(command).parameters.values())[:-1]
@@ -173,6 +190,10 @@ def pairs(texts: list[str] | None, name: str, example: str) -> dict[str, str]:
     return {key.strip(): value.strip() for key, _, value in (t.partition("=") for t in texts or ())}
 
 
-def read(files: list[Path] | None, columns: list[str] | None) -> "Inputs":
-    """Read a command's files."""
-    return crabgeo.read_inputs(*(files or ()), columns=pairs(columns, "--column", "OURS=THEIRS"))
+def read(
+    files: list[Path] | None, columns: list[str] | None, expecting: Sequence[str] = ()
+) -> "Inputs":
+    """Read a command's files. The hint on an unknown table is about the kinds it is expecting."""
+    return crabgeo.read_inputs(
+        *(files or ()), columns=pairs(columns, "--column", "OURS=THEIRS"), expecting=expecting
+    )

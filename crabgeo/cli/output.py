@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from crabgeo.base.errors import OutputError
-from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, count, label, some
+from crabgeo.base.notes import count, label
+from crabgeo.plots.page import page
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
 TABLES = (".csv", ".xlsx", ".parquet", ".json")
 LAYERS = (".shp", ".gpkg", ".geojson")
 PICTURES = (".png", ".pdf", ".svg")
-_MOST_ROWS = 500
 
 
 def check_target(path: Path | None, suffixes: Sequence[str], *sources: Any) -> None:
@@ -41,13 +41,13 @@ def _files_among(value: Any) -> Iterator[Path]:
     elif isinstance(value, Path) and value.is_dir():
         yield from value.iterdir()
     elif isinstance(value, str | Path):
+        from crabgeo.geo.boundaries import boundary_files
         from crabgeo.stocks.stock import built_in_stocks, files_of, load_stock
 
-        for part in {str(value), *str(value).split(",")}:
-            if part.lower().endswith(".toml") or part in built_in_stocks():
-                yield from files_of(load_stock(part))
-            elif os.path.isfile(part):  # noqa: PTH113, which would raise on a long name
-                yield Path(part)
+        if str(value).lower().endswith(".toml") or str(value) in built_in_stocks():
+            yield from files_of(load_stock(value))
+        else:
+            yield from (file for file in boundary_files(value) if file.is_file())
 
 
 def emit(
@@ -59,17 +59,24 @@ def emit(
     import pandas as pd
 
     from crabgeo.base.output import csv_text, new_file, write_table
+    from crabgeo.base.pounds import in_pounds
 
     drawn = [(path, draw()) for path, draw in pictures if path]
     for path, drawing in drawn:
         label(f"Wrote {drawing.save(path)}.")
-    table = pd.DataFrame(table).drop(columns="geometry") if hasattr(table, "crs") else table
+    if hasattr(table, "crs"):
+        layer, table = table, pd.DataFrame(table).drop(columns="geometry")
+        table.attrs = layer.attrs
+    if page().units == "lb":
+        table = in_pounds(table)
     if out:
         with new_file(out) as scratch:
             write_table(table, scratch)
         label(f"Wrote {count(len(table), 'row')} to {out}.")
     elif sys.stdout.isatty():
-        _show(table)
+        from crabgeo.cli.terminal import show
+
+        show(table)
     else:
         emit_text(csv_text(table), None)
 
@@ -90,39 +97,6 @@ def emit_text(text: str, out: Path | None) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would fail too
         if not isinstance(error, BrokenPipeError):
             raise OutputError(f"Cannot write the table: {error.strerror}.") from None
-
-
-def _show(table: "pd.DataFrame") -> None:
-    """Print as many rounded columns as fit the terminal."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    from crabgeo.report.tables import cell_text
-
-    console, rows = Console(), table.head(_MOST_ROWS)
-    stamps = [
-        text for name, text in (("simulated", SIMULATED), ("stamp", CONFIDENTIAL)) if name in rows
-    ]
-    shown = Table(
-        box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=0, title=" ".join(stamps)
-    )
-    columns: list[list[Text]] = []
-    room = console.width
-    for name, values in rows.items():
-        cells = ["".join(filter(str.isprintable, cell_text(str(name), v)))[:40] for v in values]
-        room -= max(map(len, [str(name), *cells])) + 1
-        if room < 0 and columns:
-            break
-        shown.add_column(Text(str(name)), justify="right" if values.dtype.kind in "iuf" else "left")
-        columns.append(list(map(Text, cells)))
-    for row in zip(*columns, strict=True):
-        shown.add_row(*row)
-    console.print(shown)
-    hidden = [count(len(table) - len(rows), "row")] * (len(table) > len(rows))
-    if hidden := hidden + list(table.columns[len(columns) :]):
-        label(f"Not shown: {some(hidden, 8)}. --out FILE saves all, at full precision.")
 
 
 @contextmanager

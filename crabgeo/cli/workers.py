@@ -1,10 +1,12 @@
 """The executors behind ``--jobs`` and ``--scheduler``."""
 
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from crabgeo.base.errors import InputError
+from crabgeo.base.extras import import_extra
 from crabgeo.cli.output import progress_bar
 
 _MOST_JOBS = 60  # Windows allows no more
@@ -31,7 +33,13 @@ def _processes(jobs: int) -> Iterator[Any]:
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
-    pool = ProcessPoolExecutor(jobs, get_context("spawn"))
+    # Ctrl-C is for the command to handle, not for each worker to report.
+    pool = ProcessPoolExecutor(
+        jobs,
+        get_context("spawn"),
+        initializer=signal.signal,
+        initargs=(signal.SIGINT, signal.SIG_IGN),
+    )
     try:
         yield pool
     finally:
@@ -40,12 +48,9 @@ def _processes(jobs: int) -> Iterator[Any]:
 
 @contextmanager
 def _dask(address: str) -> Iterator[Any]:
+    distributed = import_extra("distributed", "--scheduler")
     try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask: pip install distributed.") from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}. Check the address.") from error
     with client:

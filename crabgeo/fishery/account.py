@@ -1,131 +1,195 @@
-"""What the fisheries took from a stock: the files given, and its published tables for the rest."""
+"""The one account of what the fisheries took: the files given, and published tables for the rest.
 
-from dataclasses import dataclass, replace
+It holds only values that are fit to publish, so whatever follows from it is fit to publish too.
+"""
+
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from crabgeo.base.notes import note, spans
-from crabgeo.fishery.estimate import open_ledger, published_history
-from crabgeo.fishery.ledger import Ledger, View
+from crabgeo.base.arrays import Bools, Floats, Ints, sum_by
+from crabgeo.base.notes import collecting, note, some, spans, warn
+from crabgeo.fishery.catch import Catch, Lines
+from crabgeo.fishery.ledger import BY_GROUP, BY_SITE, Ledger
+from crabgeo.fishery.opening import Bookkeeper
+from crabgeo.fishery.places import Sites
+from crabgeo.fishery.records import RETAINED
 from crabgeo.geo.boundaries import Boundary
-from crabgeo.geo.polygons import Polygons
-from crabgeo.readers.inputs import BYCATCH_KINDS, Inputs
-from crabgeo.stocks.rules import Gear
 from crabgeo.stocks.stock import Stock, published
-from crabgeo.tier.series import joined
-from crabgeo.tier.tier4 import Removals
 
-_KEYS = ("gear", "group")
-_MATURE_MALES = ("legal_male", "mature_male", "all_male")
-
-
-def sector(rows: pd.DataFrame) -> pd.MultiIndex:
-    """Name each row's crab year and fishery, the unit in which files replace published tables."""
-    names = np.where(rows.gear == "crab_pot", "crab_pot_t", "groundfish_t")
-    return pd.MultiIndex.from_arrays([rows.crab_year, names], names=["year", "sector"])
-
-
-def on_mature_males(rows: pd.DataFrame, male_share: float) -> pd.Series:
-    """Give the share of each row's bycatch that is taken for mature males."""
-    unsorted = rows.group.isna() | (rows.group == "total")
-    return rows.group.isin(_MATURE_MALES) + unsorted * male_share
+_BLOCK = ["crab_year", "gear"]  # the unit in which a file replaces a published table
+_LINE = [*_BLOCK, "group"]
+_FLAGS = ["given", "partial", "stand_in", "beyond"]
+_ROUNDING_T = 1e-12
 
 
 @dataclass(frozen=True)
-class Fishery:
-    """Retained catch by year, and bycatch by year, gear and group. Either may have no rows."""
+class Account:
+    """Catch by year, gear and group, and the places of as much of it as can be located."""
 
-    stock: Stock
-    retained: pd.DataFrame
-    bycatch: pd.DataFrame  # ``given`` marks the rows that come from the user's files
-    ledger: Ledger | None
-
-    @classmethod
-    def of(
-        cls,
-        stock: Stock,
-        inputs: Inputs,
-        boundary: Boundary | None,
-        stat_areas: Polygons | None,
-        confidential: bool,
-    ) -> "Fishery":
-        """Let the files replace the published tables in the years that they cover."""
-        ledger = None
-        if inputs.of(*BYCATCH_KINDS):
-            ledger = open_ledger(stock, inputs, boundary, stat_areas, confidential)
-        fishery = cls(stock, _retained(stock, inputs), _bycatch(stock, ledger), ledger)
-        if boundary and (len(fishery.retained) or not fishery.bycatch.given.all()):
-            note("Retained catch and published bycatch have no location, and are held fixed.")
-        return fishery
-
-    def with_published_bycatch(self) -> "Fishery":
-        """Set the bycatch given aside. Its ledger stays, for tables and maps."""
-        return replace(self, bycatch=_bycatch(self.stock, None))
-
-    def catch(self, rates: dict[Gear, float] | None = None) -> pd.DataFrame:
-        """Give catch mortality by year, with a column for each source that has any table."""
-        rows, sources = self.bycatch, {}
-        if len(self.retained):
-            sources["retained_t"] = self.retained.retained_t
-        rate = rows.gear.map(self.stock.bycatch.handling_mortality | (rates or {})).astype(float)
-        dead = (rows.bycatch_t * rate).set_axis(sector(rows))
-        for name, part in dead.groupby("sector"):
-            sources[name] = part.groupby("year").sum(skipna=False)
-        return pd.DataFrame(sources).sort_index()
+    lines: Lines
+    sites: Sites
+    line_of: Ints  # this and the next are by located record
+    located_t: Floats  # NaN where it is withheld
 
     @cached_property
-    def total_catch(self) -> pd.Series:
-        """Each year's catch mortality. It is empty where a part is withheld or not yet known."""
-        catch = self.catch()
-        if "retained_t" in catch and self.stock.tier5:
-            catch["retained_t"] *= 1 + self.stock.tier5.discard_ratio
-        # Bycatch went unrecorded in the early years, as the reports take it.
-        for name in set(catch) - {"retained_t"}:
-            catch.loc[catch[name].notna().cumsum() == 0, name] = 0
-        return catch.sum(axis="columns", skipna=False)
+    def whole(self) -> Catch:
+        """All that the stock counts."""
+        return Catch(self.lines, self.lines.weight_t, np.zeros(len(self.lines.years), bool))
 
-    def removals(self, male_share: float) -> Removals:
-        """Give fishing mortality on mature males. A table of removals may state its own."""
-        rows = self.bycatch
-        dead = rows.mortality_t * on_mature_males(rows, male_share)
-        discard = dead.groupby(rows.crab_year).sum(skipna=False)
-        discard = self.retained.male_discard_mortality_t.dropna().combine_first(discard)
-        both = pd.concat([self.retained.retained_t, discard], axis="columns").sort_index()
-        return Removals(both.index.to_numpy(int), *both.to_numpy(float).T)
+    @cached_property
+    def unlocated_t(self) -> Floats:
+        """The part of each line that has no place that can be used."""
+        rest = self.lines.weight_t - self._by_line(self.sites.counted.astype(float))
+        return np.where(rest < _ROUNDING_T * (1 + self.lines.weight_t), 0, rest)
 
-
-def _retained(stock: Stock, inputs: Inputs) -> pd.DataFrame:
-    found = [each.of("removals") for each in (inputs, published(stock, "removals"))]
-    tables = [joined(sources) for sources in found if sources]
-    if all(found):
-        note(f"The removals given replace the published ones in {spans(tables[0].year)}.")
-    empty = pd.DataFrame(columns=["year", "retained_t", "male_discard_mortality_t"], dtype=float)
-    rows = pd.concat([empty.astype({"year": int}), *tables]).drop_duplicates("year")
-    return rows.set_index("year").sort_index()
-
-
-def _bycatch(stock: Stock, ledger: Ledger | None) -> pd.DataFrame:
-    history = published_history(stock, _KEYS)
-    kinds = {"crab_year": int, "gear": "str", "group": "str", "given": bool}
-    kinds |= {"bycatch_t": float, "mortality_t": float}
-    rows = pd.DataFrame(columns=list(kinds)).astype(kinds)
-    if history is not None:
-        rows = history.assign(given=False)
-    if ledger is None:
-        return rows
-    given = ledger.table(View(_KEYS)).assign(given=True)
-    secret = sector(given).isin(sector(given[given.withheld]))
-    if secret.any():
-        note(
-            f"The bycatch given for {spans(given.crab_year[secret])} is withheld, and the tier "
-            "rules would give it away. They use published values instead, or none. To use it, "
-            "add --confidential."
+    def within(self, boundary: Boundary | None, unlocated_share: Floats) -> Catch:
+        """Give the catch in a boundary, which takes a share of each year's unlocated catch."""
+        lines, counted = self.lines, self.sites.counted
+        share = (
+            counted.astype(float) if boundary is None else self.sites.in_boundary(boundary.geometry)
         )
-    replaced = sector(rows).isin(sector(given[~secret]))
+        if (unlocated_share == 1).all() and (share == counted).all():
+            return self.whole
+        located = self._by_line(share)
+        weight = self.unlocated_t * unlocated_share[lines.year_of] + located
+        weight = np.where(lines.beyond & (located > 0), located, weight)
+        hidden = (share > 0) & ~counted & np.isnan(self.located_t)
+        hidden_years: Bools = sum_by(lines.year_of[self.line_of], hidden, len(lines.years)) > 0
+        if hidden_years.any():
+            note(
+                "Catch beyond the stock's own area is withheld, and so left out, in "
+                f"{spans(lines.years[hidden_years])}."
+            )
+        return Catch(lines, weight, hidden_years, unlocated_share)
+
+    def _by_line(self, share: Floats) -> Floats:
+        return sum_by(self.line_of, np.nan_to_num(self.located_t) * share, len(self.lines.gear))
+
+
+def open_account(keeper: Bookkeeper, ledgers: list[Ledger]) -> Account:
+    """Let the ledgers replace the published tables, in the years and gears that they have."""
+    stock = keeper.stock
+    lines, stated = _published(stock, keeper)
+    located = _table(["site", "counted", "longitude", "latitude", "bycatch_t", *_LINE])
+    for ledger in ledgers:
+        cells = _located(ledger)
+        given = _given_lines(ledger, cells)
+        lines = _laid_over(lines, given)
+        replaced = given.crab_year[(given.gear == RETAINED) & ~given.partial]
+        stated = pd.concat([stated.drop(replaced, errors="ignore"), _stated(ledger, replaced)])
+        located = pd.concat([located, cells], ignore_index=True)
+    stated = stated[~stated.index.duplicated()]
+
+    located = located.astype({"counted": bool, "bycatch_t": float})
+    located = located[keeper.sites(located).located & (located.bycatch_t != 0)]
+    beyond = located.loc[~located.counted, _LINE].drop_duplicates()
+    beyond = beyond.assign(given=_is_in(beyond, lines[lines.given]), beyond=True)
+    lines = _as_lines(pd.concat([lines, beyond]))
+    # Counted catch has a place only in lines of the user's own, not in a published stand-in.
+    homes = lines[(lines.given & ~lines.stand_in) | lines.beyond]
+    homes = homes[_LINE].assign(counted=~homes.beyond, line=homes.index)
+    located = located.astype({"crab_year": int, "gear": "str", "group": "str"}).merge(homes)
+    return Account(
+        lines=Lines.of(lines, stated, stock),
+        sites=keeper.sites(located),
+        line_of=located.line.to_numpy(int),
+        located_t=located.bycatch_t.to_numpy(float),
+    )
+
+
+def _table(columns: list[str]) -> pd.DataFrame:
+    return pd.DataFrame(columns=columns)
+
+
+def _as_lines(rows: pd.DataFrame) -> pd.DataFrame:
+    lines = rows.reindex(columns=[*_LINE, "bycatch_t", *_FLAGS]).reset_index(drop=True)
+    lines[_FLAGS] = lines[_FLAGS].eq(True)
+    return lines.astype({"crab_year": int, "gear": "str", "group": "str", "bycatch_t": float})
+
+
+def _is_in(rows: pd.DataFrame, others: pd.DataFrame) -> Bools:
+    """Mark the rows whose year and gear the others have."""
+    blocks = set(zip(others.crab_year, others.gear, strict=True))
+    return np.array(
+        [block in blocks for block in zip(rows.crab_year, rows.gear, strict=True)], bool
+    )
+
+
+def _published(stock: Stock, keeper: Bookkeeper) -> tuple[pd.DataFrame, pd.Series]:
+    """Give the lines of the stock's own tables, and any male discard mortality that they state."""
+    keeper = Bookkeeper(stock, keeper.stat_areas)
+    tables, stated = [_table(_LINE)], pd.Series(dtype=float)
+    with collecting(alone=True):
+        if (removals := published(stock, "removals")).sources:
+            ledger = keeper.retained(removals)
+            tables.append(ledger.table(BY_GROUP))
+            stated = _stated(ledger, tables[-1].crab_year[~tables[-1].withheld])
+        if (bycatch := published(stock, "bycatch")).sources:
+            tables.append(keeper.bycatch(bycatch).table(BY_GROUP))
+    lines = _as_lines(pd.concat(tables))
+    return lines.assign(partial=lines.bycatch_t.isna()), stated
+
+
+def _stated(ledger: Ledger, years: pd.Series) -> pd.Series:
+    """Give the discard mortality of mature males that a table of removals states, in some years."""
+    rows = ledger.rows[ledger.rows.counted & ledger.rows.crab_year.isin(years)]
+    return rows.groupby("crab_year").male_discard_mortality_t.sum(min_count=1).dropna()
+
+
+def _located(ledger: Ledger) -> pd.DataFrame:
+    """Give the records, or only cells fit to publish, lest two close boundaries tell more."""
+    if not ledger.needs_masking:
+        return ledger.rows[["site", "counted", "longitude", "latitude", "bycatch_t", *_LINE]]
+    cells = ledger.table(BY_SITE)
+    return cells[["site", "bycatch_t", *_LINE]].assign(counted=cells.part != "outside")
+
+
+def _given_lines(ledger: Ledger, located: pd.DataFrame) -> pd.DataFrame:
+    """Give a ledger's totals. Of one that is not known, give the part that is."""
+    rows = ledger.rows
+    # A table that lies wholly elsewhere tells nothing of the stock, not that it lost no crab.
+    telling = rows[rows.counted.groupby(rows.file).transform("any")]
+    lines = ledger.table(BY_GROUP)
+    lines = lines[_is_in(lines, telling)]
+    known = located[located.counted].groupby(_LINE, dropna=False).bycatch_t.sum(min_count=1)
+    lines = lines.merge(known.rename("known_t").reset_index(), how="left")
+    lines["bycatch_t"] = lines.bycatch_t.fillna(lines.known_t)
+    given = _as_lines(lines.assign(given=True, partial=lines.withheld))
+    return pd.concat([given, _gears_without_catch(telling, given)], ignore_index=True)
+
+
+def _gears_without_catch(rows: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:
+    """Give a zero for each groundfish gear of an export that has no row in one of its years."""
+    zeros = [_table(_BLOCK)]
+    for _, export in rows[rows.gear.isin(["trawl", "fixed"])].groupby("file"):
+        years, gears = (export[[name]].drop_duplicates() for name in _BLOCK)
+        zeros.append(years.merge(gears, how="cross"))
+    lines = _as_lines(pd.concat(zeros).drop_duplicates().assign(bycatch_t=0.0))
+    return lines[~_is_in(lines, given)]
+
+
+def _laid_over(lines: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """Replace lines by new ones. Where those are withheld, a published value stands in."""
+    known = lines[~_is_in(lines, lines[lines.partial])]
+    new = new[new.given | ~_is_in(new, lines)]
+    withheld = new[new.partial]
+    stands_in = _is_in(lines, withheld) & _is_in(lines, known)
+    new = new[~_is_in(new, lines[stands_in])]
+    replaced = _is_in(lines, new)
+    if len(withheld):
+        warn(
+            f"The catch given for {spans(withheld.crab_year)} is withheld or unknown "
+            f"({some(withheld.gear)}), so its total is not known. The tier rules take the "
+            "published value instead, or only what may be shown. --confidential uses what is "
+            "withheld."
+        )
     if replaced.any():
-        note(f"The bycatch given replaces the published in {spans(rows.crab_year[replaced])}.")
-    kept = given[~secret | ~sector(given).isin(sector(rows))]
-    kept.loc[secret[kept.index], ["bycatch_t", "mortality_t"]] = np.nan
-    return pd.concat([rows[~replaced], kept], ignore_index=True)
+        note(
+            f"The catch given ({some(lines.gear[replaced])}) replaces the published in "
+            f"{spans(lines.crab_year[replaced])}."
+        )
+    lines = lines.assign(stand_in=lines.stand_in | stands_in, given=lines.given | stands_in)
+    return pd.concat([lines[~replaced], new], ignore_index=True)

@@ -1,19 +1,20 @@
 """The rule of three vessels, and what else must be withheld so that sums give nothing away.
 
-A year's records form atoms, and every value in a table is a weighted sum of atoms. Values are
-released one by one, unless those released would then combine into a value of under three vessels.
+A year's records form atoms, and every value in a table is a weighted sum of atoms. Any sum that is
+all from one or two vessels is a secret. Values are released one by one, unless those released
+would then combine into a secret.
 """
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from functools import cached_property
 
 import numpy as np
 
-from crabgeo.base.arrays import Bools, Floats, Ints
+from crabgeo.base.arrays import Bools, Floats
 
 FEWEST_VESSELS = 3
 _NEARLY_KNOWN = 1e-3  # the part of a secret, squared, that must lie outside what is released
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -35,85 +36,110 @@ class Atoms:
         """Mark the sums that hold any fishing, but of too few vessels."""
         return np.asarray((self.vessels(sums) < FEWEST_VESSELS) & sums.any(axis=1))
 
-
-@dataclass(frozen=True)
-class Cells:
-    """One year's rows of a table: their labels as codes, and their weights on the atoms."""
-
-    labels: Ints
-    sums: Floats
+    @cached_property
+    def small(self) -> Bools:
+        """The atoms that are secrets themselves."""
+        return np.asarray(np.maximum(self.fleet.sum(axis=1), self.least) < FEWEST_VESSELS)
 
 
-class _Knowledge:
-    """All that follows by arithmetic from the values released so far."""
+class _Reader:
+    """All that follows by arithmetic from the values released so far.
 
-    def __init__(self, secrets: Floats, unknown: Bools) -> None:
-        from scipy import sparse
-
-        size = np.linalg.norm(secrets[:, unknown], axis=1, keepdims=True)
-        kept = size[:, 0] > 0
-        self._secrets = sparse.csr_array(secrets[kept][:, unknown] / size[kept])
-        self._unknown, self._hidden = unknown, np.ones(kept.sum())
-        self._basis = np.zeros((0, unknown.sum()))
-
-    def news(self, value: Floats) -> Floats:
-        """Give the direction that a value adds to what is known, or zeros if there is none."""
-        rest = value[self._unknown]
-        for _ in range(2):  # twice, against rounding
-            rest = rest - (self._basis @ rest) @ self._basis
-        size = np.linalg.norm(rest)
-        return np.asarray(rest / size if size > 1e-9 * np.linalg.norm(value) else rest * 0)
-
-    def keeps_secrets(self, news: Floats) -> bool:
-        return bool(np.all(self._hidden - (self._secrets @ news) ** 2 > _NEARLY_KNOWN))
-
-    def learn(self, news: Floats) -> None:
-        if news.any():
-            self._hidden -= (self._secrets @ news) ** 2
-            self._basis = np.vstack([self._basis, news])
-
-
-def releasable(atoms: Atoms, tables: Sequence[Cells]) -> list[Bools]:
-    """Decide for each cell whether its weight, and whether its mortality, may be shown.
-
-    Earlier tables have the first claim. Within one, zeros and the best-fished cells do.
+    Only a combination in which the well-fished atoms cancel can be a secret. So values are reduced
+    on those atoms, and what is then left of the small ones is ``_exposed``.
     """
-    each = np.eye(len(atoms.rate))
-    secrets = np.vstack(
-        [each[atoms.too_few(each)], *(s for t in tables for s in _secrets(atoms, t))]
-    )
-    secrets = np.vstack([secrets, secrets * atoms.rate])
-    # A published zero tells that each of its parts is zero, so the second reader knows them all.
-    readers = [_Knowledge(secrets, np.ones(len(each), bool)), _Knowledge(secrets, ~atoms.empty)]
 
-    def release(value: Floats) -> bool:
-        news = [(reader, reader.news(value)) for reader in readers]
-        safe = all(reader.keeps_secrets(direction) for reader, direction in news)
-        for reader, direction in news if safe else ():
-            reader.learn(direction)
-        return safe
+    def __init__(self, atoms: Atoms, unknown: Bools) -> None:
+        self._large, self._small = unknown & ~atoms.small, unknown & atoms.small
+        fleet = atoms.fleet[self._small]
+        self._fleet = fleet[:, fleet.any(axis=0)]
+        self._basis = np.zeros((0, len(unknown)))  # orthonormal on the large atoms
+        self._exposed = np.zeros((0, self._small.sum()))  # orthonormal
 
-    verdicts = []
-    for sums in (table.sums for table in tables):
-        shown = np.zeros((len(sums), 2), bool)
-        order = np.lexsort([-atoms.vessels(sums), sums @ ~atoms.empty > 0])
+    def after(self, value: Floats) -> tuple[Floats, Floats] | None:
+        """Give what is known with one more value, or None if that gives a secret away."""
+        noise = _ROUNDING * np.linalg.norm(value)
+        rest = value
+        for _ in range(2):  # twice, against rounding
+            rest = rest - (self._basis @ (rest * self._large)) @ self._basis
+        large = np.linalg.norm(rest[self._large])
+        small = _orthogonal(rest[self._small], self._exposed)
+        size = np.linalg.norm(small)
+        if large > noise and large**2 > _NEARLY_KNOWN * size**2:
+            return np.vstack([self._basis, rest / large]), self._exposed
+        if size <= noise:
+            return self._basis, self._exposed
+        exposed = np.vstack([self._exposed, small / size])
+        return None if self._holds_secret(exposed) else (self._basis, exposed)
+
+    def learn(self, known: tuple[Floats, Floats]) -> None:
+        """Take in what `after` gave."""
+        self._basis, self._exposed = known
+
+    def _holds_secret(self, exposed: Floats) -> bool:
+        """Tell whether some combination of the exposed sums is all from two vessels."""
+        # The atoms of a secret bear a whole unit of leverage, which few pairs of vessels do.
+        leverage = (exposed**2).sum(axis=0)
+        for own in self._fished_by_pairs(leverage, 1 - _NEARLY_KNOWN):
+            if np.linalg.norm(exposed[:, own], ord=2) ** 2 > 1 - _NEARLY_KNOWN:
+                return True
+        return False
+
+    def _fished_by_pairs(self, weight: Floats, least: float) -> Bools:
+        """Mark the atoms of each pair of vessels whose own atoms weigh more than ``least``.
+
+        Atoms whose vessels are only counted could be any pair's.
+        """
+        fleet, n_named = self._fleet, self._fleet.sum(axis=1)
+        if not fleet.size:
+            return np.ones((int(weight.sum() > least), len(weight)), bool)
+        alone = (weight * (n_named == 1)) @ fleet
+        together = (fleet.T * (weight * (n_named == 2))) @ fleet
+        by_pair = weight[n_named == 0].sum() + alone[:, None] + alone + together
+        one, other = np.nonzero(np.triu(by_pair > least))
+        of_pair = fleet[:, one].astype(int) + fleet[:, other] * (one != other)
+        owned = n_named == of_pair.T
+        return np.unique(owned[owned.any(axis=1)], axis=0)
+
+
+def _orthogonal(vector: Floats, basis: Floats) -> Floats:
+    for _ in range(2):  # twice, against rounding
+        vector = vector - (basis @ vector) @ basis
+    return vector
+
+
+class Release:
+    """One year's values as they are released. Earlier tables have the first claim."""
+
+    def __init__(self, atoms: Atoms) -> None:
+        self._atoms = atoms
+        # A published zero tells that each of its parts is zero, so one reader knows them all.
+        self._readers = [_Reader(atoms, np.ones(len(atoms.rate), bool))]
+        if atoms.empty.any():
+            self._readers.append(_Reader(atoms, ~atoms.empty))
+
+    def decide(self, sums: Floats) -> Bools:
+        """Decide for each cell whether its weight, and whether its mortality, may be shown.
+
+        Zeros and the best-fished cells come first.
+        """
+        atoms, shown = self._atoms, np.zeros((len(sums), 2), bool)
+        holds_catch = sums @ ~atoms.empty > 0
+        order = np.lexsort([-atoms.vessels(sums), holds_catch])
         for cell in order[~atoms.too_few(sums)[order]]:
-            shown[cell, 0] = release(sums[cell])
+            shown[cell, 0] = self._release(sums[cell])
         # Weight and mortality of two gears together are two equations, which tell each gear's.
         for cell in order[shown[order, 0]]:
-            shown[cell, 1] = release(sums[cell] * atoms.rate)
-        verdicts.append(shown)
-    return verdicts
+            one_rate = len(np.unique(atoms.rate[sums[cell] > 0])) <= 1
+            shown[cell, 1] = one_rate or self._release(sums[cell] * atoms.rate)
+        return shown
 
-
-def _secrets(atoms: Atoms, table: Cells) -> Iterator[Floats]:
-    """Give a table's cells of too few vessels, and those of their subtotals that still are."""
-    small = atoms.too_few(table.sums)
-    labels, sums = table.labels[small], table.sums[small]
-    yield sums
-    keys = range(labels.shape[1] if len(sums) > 1 else 0)
-    for kept in (kept for size in keys for kept in combinations(keys, size)):
-        names, subtotal = np.unique(labels[:, list(kept)], axis=0, return_inverse=True)
-        subtotals = np.zeros((len(names), sums.shape[1]))
-        np.add.at(subtotals, subtotal.ravel(), sums)
-        yield subtotals[atoms.too_few(subtotals)]
+    def _release(self, value: Floats) -> bool:
+        known = []
+        for reader in self._readers:
+            if (found := reader.after(value)) is None:
+                return False
+            known.append(found)
+        for reader, found in zip(self._readers, known, strict=True):
+            reader.learn(found)
+        return True

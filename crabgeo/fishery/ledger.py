@@ -1,6 +1,5 @@
-"""Placed records, and the tables that may be drawn from them."""
+"""Located records of catch, and the tables that may be drawn from them."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from crabgeo.base.arrays import Bools, Ints
-from crabgeo.base.notes import CONFIDENTIAL, count, note
-from crabgeo.fishery.confidential import FEWEST_VESSELS, Atoms, Cells, releasable
-from crabgeo.fishery.places import UNLOCATED
+from crabgeo.base.notes import CONFIDENTIAL, note
+from crabgeo.fishery.confidential import FEWEST_VESSELS, Atoms, Release
+from crabgeo.fishery.places import UNLOCATED, is_stat_area
 
 MEASURES = ["number", "bycatch_t", "mortality_t"]
-_OF_AN_ATOM = ["gear", "target", "group", "place", "share", "in_zone"]
+_OF_AN_ATOM = [
+    "gear", "target", "group", "site", "counted", "in_pihcz", "share", "in_zone", "kept_whole",
+]  # fmt: skip
 
 
 class View(NamedTuple):
@@ -24,67 +25,80 @@ class View(NamedTuple):
 
 
 PARTS = View(("part",), everywhere=True)
-BY_PLACE = View(("gear", "group", "stat_area"), everywhere=True)
-# Whatever is asked for, these are taken to be public too, as far as they can be. An assessment's
-# tables are among them, so they are safe side by side.
+BY_GROUP = View(("gear", "group"))
+BY_SITE = View(("gear", "group", "site", "part"), everywhere=True)
+# Whatever is asked for, these tables of the stock's own area are taken to be public too, as far as
+# they can be. Every other table must be safe beside them, and beside all that were drawn before.
 _STANDARD = (
     View(()),
     View(("gear",)),
-    View(("gear", "group")),
+    BY_GROUP,
     PARTS,
     View(("gear", "zone")),
     View(("target",)),
     View(("gear", "target")),
     View(("gear", "stat_area")),
-    BY_PLACE,
+    BY_SITE,
 )
 
 
+class _Cells(NamedTuple):
+    """A view's pieces of atoms, and the row of its table that each belongs to."""
+
+    pieces: pd.DataFrame
+    row: Ints
+
+
 class Ledger:
-    """Bycatch by year, ready to be added up in any way that keeps the rule of three vessels."""
+    """Catch by year, ready to be added up in any way that keeps the rule of three vessels.
 
-    def __init__(self, rows: pd.DataFrame, year: str = "crab_year", confidential: bool = False):
-        self.year, self.confidential = year, confidential
+    ``rows`` are located records with their share ``in_pihcz``. In a ledger of another boundary or
+    zone they also have the ``share`` that counts, the share ``in_zone``, and ``kept_whole`` where
+    their place may not be used.
+    """
+
+    def __init__(
+        self,
+        rows: pd.DataFrame,
+        year: str = "crab_year",
+        confidential: bool = False,
+        zone: str = "pihcz",
+    ) -> None:
+        self.year, self.confidential, self.zone = year, confidential, zone
+        self._is_own = "share" not in rows
+        if self._is_own:
+            rows = rows.assign(share=rows.counted * 1.0, in_zone=rows.in_pihcz, kept_whole=False)
         self.rows = rows.assign(atom=rows.groupby([year, *_OF_AN_ATOM], dropna=False).ngroup())
-        self._verdicts: dict[View, Bools] = {}
+        self._verdicts: dict[tuple[View, bool], Bools] = {}
 
-    @property
+    @cached_property
     def needs_masking(self) -> bool:
         """Whether any single record is of too few vessels to be shown."""
         return not self.confidential and bool((self.rows.vessels < FEWEST_VESSELS).any())
 
     def table(self, view: View) -> pd.DataFrame:
-        """Add the bycatch up by year and the view's columns."""
-        pieces, cell = self._cells(view)
-        table = pieces[MEASURES].groupby(cell).sum(skipna=False)
+        """Add the catch up by year and the view's columns."""
+        ordered = _standard_order(view)
+        pieces, row = self._cells(ordered, self._is_own)
+        table = pieces[MEASURES].groupby(row).sum(skipna=False)
         if self.confidential:
             note(CONFIDENTIAL)
         elif self.needs_masking:
-            weight_shown, mortality_shown = self._shown(view).T
+            weight_shown, mortality_shown = self._shown(ordered).T
             table[~weight_shown] = np.nan
             table["mortality_t"] = table.mortality_t.where(mortality_shown)
-        labels = pieces[[self.year, *view.keys]].groupby(cell).first(skipna=False)
-        return labels.join(table).assign(withheld=table.bycatch_t.isna()).reset_index(drop=True)
+        keys = [self.year, *view.keys]
+        table = pieces[keys].groupby(row).first(skipna=False).join(table)
+        table["withheld"] = table.bycatch_t.isna()
+        return table.sort_values(keys, kind="stable", ignore_index=True)
 
-    def note_parts(self) -> None:
-        """Account for the whole input: inside, unlocated and outside."""
-        rows, parts = self.rows, self.table(PARTS)
-        if (parts.part == "inside").all() or (parts.part == UNLOCATED).all():
-            return
-        if parts.withheld.any():
-            unlocated = count(((rows.place == UNLOCATED) & (rows.share > 0)).sum(), "row")
-            outside = count((rows.share < 1).sum(), "row")
-            note(
-                f"Bycatch in {unlocated} has no location and stays in the totals; that in "
-                f"{outside} is wholly or partly outside. --by part gives what may be shown."
-            )
-            return
-        weight = parts.groupby("part").bycatch_t.sum()
-        inside, unlocated, outside = (weight.get(p, 0) for p in ("inside", UNLOCATED, "outside"))
-        note(
-            f"Of {weight.sum():,.6g} t of bycatch, {inside:,.6g} t is inside, {unlocated:,.6g} t "
-            f"is unlocated and stays in the totals, and {outside:,.6g} t is outside."
-        )
+    def site_withheld(self) -> Bools:
+        """Mark the records of which it may not be told how much fell at their site."""
+        if not self.needs_masking:
+            return np.zeros(len(self.rows), bool)
+        pieces, row = self._cells(BY_SITE, self._is_own)
+        hidden = ~self._shown(BY_SITE)[row, 0]
+        return np.asarray(self.rows.atom.isin(pieces.atom[hidden]))
 
     @cached_property
     def _atoms(self) -> pd.DataFrame:
@@ -95,76 +109,90 @@ class Ledger:
         return facts.join(sums).assign(least=atoms.vessels.max())
 
     @cached_property
-    def _pieces(self) -> pd.DataFrame:
-        """Cut each atom into what is in the zone, elsewhere inside, and outside."""
-        atoms = self._atoms.rename(columns={"place": "stat_area"}).reset_index()
-        located = atoms.stat_area != UNLOCATED
-        inside = atoms[located].assign(part="inside")
-        pieces = [
-            inside.assign(zone="inside_pihcz", weight=inside.in_zone),
-            inside.assign(zone="outside_pihcz", weight=inside.share - inside.in_zone),
-            atoms.assign(part=UNLOCATED, zone=UNLOCATED, weight=atoms.share)[~located],
-            atoms.assign(part="outside", zone="outside", weight=1 - atoms.share),
-        ]
-        rows = pd.concat(pieces, ignore_index=True)
-        rows["weight"] = rows.weight.where(rows.weight > 1e-9, 0)
-        rows["mortality_t"] = rows.bycatch_t * rows.rate
-        rows[MEASURES] = (
-            rows[MEASURES].mul(rows.weight, axis="index").where(rows.weight > 0, 0, axis=0)
-        )
-        return rows
+    def _own_pieces(self) -> pd.DataFrame:
+        atoms = self._atoms
+        own = atoms.assign(share=atoms.counted * 1.0, in_zone=atoms.in_pihcz, kept_whole=False)
+        return _pieces_of(own, "pihcz")
 
-    def _cells(self, view: View) -> tuple[pd.DataFrame, Ints]:
-        """Give a view's pieces, and the row of its table that each belongs to."""
-        pieces = self._pieces
-        # A gear or a zone without bycatch is a zero; a stat area or a target not fished is no row.
+    @cached_property
+    def _pieces(self) -> pd.DataFrame:
+        return _pieces_of(self._atoms, self.zone)
+
+    def _cells(self, view: View, own: bool) -> _Cells:
+        pieces = self._own_pieces if own else self._pieces
         kept = pieces.weight > 0
         if not view.everywhere:
+            # A gear or a zone without catch is a zero; a stat area or target not fished is no row.
             kept |= not {"stat_area", "target"} & set(view.keys)
             kept &= pieces.part != "outside"
         pieces = pieces[kept]
-        return pieces, pieces.groupby([self.year, *view.keys], dropna=False).ngroup().to_numpy()
+        row = pieces.groupby([self.year, *view.keys], dropna=False).ngroup()
+        return _Cells(pieces, row.to_numpy())
 
     def _shown(self, view: View) -> Bools:
-        standard = next((s for s in _STANDARD if _same(s, view)), None)
-        if view not in self._verdicts:
-            views = [view if each is standard else each for each in _STANDARD]
-            views += [] if standard else [view]
-            found = dict(zip(views, self._decide(views), strict=True))
-            self._verdicts |= found if standard else {view: found[view]}
-        return self._verdicts[view]
+        """Decide on a view, after all that have an earlier claim."""
+        wanted = view, self._is_own
+        queue = [(each, own) for own in dict.fromkeys([True, self._is_own]) for each in _STANDARD]
+        for turn in (*queue, wanted):
+            if wanted in self._verdicts:
+                break
+            if turn not in self._verdicts:
+                self._verdicts[turn] = self._decide(self._cells(*turn))
+        return self._verdicts[wanted]
 
-    def _decide(self, views: Sequence[View]) -> list[Bools]:
-        layouts = [self._cells(view) for view in views]
-        verdicts = [np.ones((cell.max(initial=-1) + 1, 2), bool) for _, cell in layouts]
+    def _decide(self, cells: _Cells) -> Bools:
+        shown = np.ones((cells.row.max(initial=-1) + 1, 2), bool)
+        year_of, atom, weight = (
+            cells.pieces[name].to_numpy() for name in (self.year, "atom", "weight")
+        )
+        for year, (atoms, release) in self._releases.items():
+            own = year_of == year
+            rows, place = np.unique(cells.row[own], return_inverse=True)
+            sums = np.zeros((len(rows), len(atoms)))
+            np.add.at(sums, (place, atom[own] - atoms[0]), weight[own])
+            if len(rows):
+                shown[rows] = release.decide(sums)
+        return shown
+
+    @cached_property
+    def _releases(self) -> dict[int, tuple[pd.Index, Release]]:
+        """The atoms of each year that has a secret, and what was released of them so far."""
+        releases = {}
         for year, atoms in self._atoms.groupby(self.year):
-            facts = self._facts(atoms)
-            if not facts.too_few(np.eye(len(atoms))).any():
-                continue
-            tables, places = [], []
-            for view, (pieces, cell) in zip(views, layouts, strict=True):
-                own = (pieces[self.year] == year).to_numpy()
-                numbers, first, row = np.unique(cell[own], return_index=True, return_inverse=True)
-                sums = np.zeros((len(numbers), len(atoms)))
-                atom, weight = (pieces[name].to_numpy()[own] for name in ("atom", "weight"))
-                np.add.at(sums, (row, atom - atoms.index[0]), weight)
-                labels = [pd.factorize(pieces[key][own])[0][first] for key in view.keys]
-                tables.append(Cells(np.reshape(labels, (len(labels), len(first))).T, sums))
-                places.append(numbers)
-            for verdict, rows, shown in zip(
-                verdicts, places, releasable(facts, tables), strict=True
-            ):
-                verdict[rows] = shown
-        return verdicts
-
-    def _facts(self, atoms: pd.DataFrame) -> Atoms:
-        rows = self.rows[self.rows.atom.isin(atoms.index) & self.rows.vessel.notna()]
-        vessel, names = pd.factorize(rows.vessel)
-        fleet = np.zeros((len(atoms), len(names)), bool)
-        fleet[rows.atom - atoms.index[0], vessel] = True
-        empty = (atoms.bycatch_t == 0) & ~(atoms.number > 0)
-        return Atoms(fleet, atoms.least.to_numpy(), atoms.rate.to_numpy(), empty.to_numpy())
+            rows = self.rows[(self.rows[self.year] == year) & self.rows.vessel.notna()]
+            vessel, names = pd.factorize(rows.vessel)
+            fleet = np.zeros((len(atoms), len(names)), bool)
+            fleet[rows.atom - atoms.index[0], vessel] = True
+            empty = (atoms.bycatch_t == 0) & ~(atoms.number > 0)
+            facts = Atoms(fleet, atoms.least.to_numpy(), atoms.rate.to_numpy(), empty.to_numpy())
+            if facts.small.any():
+                releases[year] = atoms.index, Release(facts)
+        return releases
 
 
-def _same(one: View, other: View) -> bool:
-    return (set(one.keys), one.everywhere) == (set(other.keys), other.everywhere)
+def _pieces_of(atoms: pd.DataFrame, zone: str) -> pd.DataFrame:
+    """Cut each atom into what is in the zone, elsewhere inside, unlocated and outside."""
+    atoms = atoms.reset_index()
+    atoms["stat_area"] = atoms.site.where(is_stat_area(atoms.site), UNLOCATED)
+    located = (atoms.stat_area != UNLOCATED) & ~atoms.kept_whole
+    inside = atoms[located].assign(part="inside")
+    pieces = [
+        inside.assign(zone=f"inside_{zone}", weight=inside.in_zone),
+        inside.assign(zone=f"outside_{zone}", weight=inside.share - inside.in_zone),
+        atoms.assign(part=UNLOCATED, zone=UNLOCATED, weight=atoms.share)[~located],
+        atoms.assign(part="outside", zone="outside", weight=1 - atoms.share),
+    ]
+    rows = pd.concat(pieces, ignore_index=True)
+    rows["weight"] = rows.weight.where(rows.weight > 1e-9, 0)
+    rows["mortality_t"] = rows.bycatch_t * rows.rate
+    shared = rows[MEASURES].mul(rows.weight, axis="index")
+    rows[MEASURES] = shared.where(rows.weight > 0, 0, axis="index")
+    return rows
+
+
+def _standard_order(view: View) -> View:
+    """Give the standard view that has the same columns in any order, or else the view itself."""
+    for standard in _STANDARD:
+        if set(standard.keys) == set(view.keys) and standard.everywhere == view.everywhere:
+            return standard
+    return view

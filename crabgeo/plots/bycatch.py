@@ -11,8 +11,9 @@ from matplotlib.patches import Patch
 
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, unknown
-from crabgeo.fishery.estimate import bycatch_limits, open_ledger
+from crabgeo.fishery.estimate import open_ledger
 from crabgeo.fishery.ledger import Ledger, View
+from crabgeo.fishery.places import catch_boundary
 from crabgeo.gate.entry import inputs_for
 from crabgeo.geo.boundaries import BoundaryLike
 from crabgeo.geo.polygons import Polygons
@@ -31,7 +32,7 @@ from crabgeo.plots.drawing import (
 )
 from crabgeo.plots.page import Units
 from crabgeo.plots.stat_areas import draw_stat_areas
-from crabgeo.readers.inputs import BYCATCH_KINDS, Data
+from crabgeo.readers.inputs import Data
 from crabgeo.stocks.stock import Stock, StockLike, load_stock
 
 _RETAINED = "retained"
@@ -97,9 +98,8 @@ def map_bycatch(
     """
     stock = load_stock(stock)
     inputs = inputs_for(stock, data)
-    inputs.note_unused(*BYCATCH_KINDS)
-    limits = bycatch_limits(stock, boundary, exclude)
-    ledger = open_ledger(stock, inputs, limits, stat_areas, confidential)
+    cut = catch_boundary(stock, boundary, exclude)
+    ledger = open_ledger(stock, inputs, cut, stat_areas, confidential, retained=gear == _RETAINED)
     return draw_bycatch(stock, ledger, StatAreas.load(stat_areas), gear, year, ax, summed=summed)
 
 

@@ -12,9 +12,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from crabgeo.assessment.case import Case, ChainOptions, open_case
-from crabgeo.assessment.compare import Comparison
-from crabgeo.assessment.scenarios import Scenarios, plan_scenarios
+from crabgeo.assessment.comparison import Comparison
+from crabgeo.assessment.data import StockData
+from crabgeo.assessment.options import ChainOptions
+from crabgeo.assessment.scenarios import Scenarios
+from crabgeo.assessment.study import BoundaryStudy, comparison_of, study_boundaries
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note
 from crabgeo.base.parallel import Progress
@@ -60,13 +62,21 @@ def plot_boundaries(
     **options: Unpack[ChainOptions],
 ) -> list[Axes]:
     """Draw what `compare_boundaries` finds: a map, the smoothed series and the OFLs."""
-    case = open_case(stock, data, options, strict=True)
-    plans = plan_scenarios(case, boundaries, vary)
-    return draw_comparison(case, Comparison.of(case, plans, executor, progress), ax)
+    study = study_boundaries(
+        stock, data, boundaries, vary=vary, executor=executor, progress=progress, **options
+    )
+    return draw_comparison(comparison_of(study), ax)
 
 
-def draw_comparison(case: Case, comparison: Comparison, ax: Where) -> list[Axes]:
+@drawing
+def plot_study(study: BoundaryStudy, *, ax: Where = None) -> list[Axes]:
+    """Draw a study: a map, the smoothed series and the OFLs."""
+    return draw_comparison(comparison_of(study), ax)
+
+
+def draw_comparison(comparison: Comparison, ax: Where) -> list[Axes]:
     """Draw a comparison. Of many boundaries, a few evenly spaced stand for the rest on the map."""
+    case = comparison.data
     if ax is None:
         figure = Figure((10.5, 6.2), layout="constrained")
         figure.suptitle(
@@ -78,7 +88,7 @@ def draw_comparison(case: Case, comparison: Comparison, ax: Where) -> list[Axes]
         named = figure.subplot_mosaic("ms;mo", width_ratios=[1.25, 1])
         ax = [named[key] for key in "mso"]
     chart, series, limits = axes = given_axes(ax, 3)
-    table, swept = comparison.table(), comparison.plans[-1].boundary
+    table, swept = comparison.table(), comparison.results[-1].alternative.boundary
     shown = np.unique(np.linspace(0, len(table) - 1, _MOST_NAMED).round().astype(int))
     if len(shown) < len(table):
         note(f"The figure names {len(shown)} of the {len(table):,} scenarios, evenly spaced.")
@@ -89,9 +99,15 @@ def draw_comparison(case: Case, comparison: Comparison, ax: Where) -> list[Axes]
     tidy(series)
     tidy(limits)
     for order, place in enumerate(shown):
-        if fit := comparison.outcomes[place].smoothed:
-            series.plot(*fit, color=colours[order], linestyle=_DASHES[order % 4], linewidth=1.5)
-    fits = [fit.biomass_t for place in shown if (fit := comparison.outcomes[place].smoothed)]
+        if fit := comparison.results[place].biomass:
+            series.plot(
+                fit.year,
+                fit.biomass_t,
+                color=colours[order],
+                linestyle=_DASHES[order % 4],
+                linewidth=1.5,
+            )
+    fits = [fit.biomass_t for place in shown if (fit := comparison.results[place].biomass)]
     amount_axis(series, np.concatenate([[], *fits]), "Biomass (t)")
     series.set_title("Smoothed biomass")
     year_axis(series)
@@ -99,12 +115,16 @@ def draw_comparison(case: Case, comparison: Comparison, ax: Where) -> list[Axes]
         _curve(limits, table, "ofl_t", "OFL (t)")
     else:
         _bars(limits, table.iloc[shown], colours)
-    limits.set_title(f"{'Exploratory ' * case.rule.exploratory}Tier 4 OFL, {case.year}")
+    limits.set_title(
+        f"{'Exploratory ' * comparison.chain.is_exploratory}Tier 4 OFL, {comparison.chain.year}"
+    )
     return axes
 
 
-def _map(ax: Axes, case: Case, comparison: Comparison, shown: np.ndarray, colours: Any) -> None:
-    plans = [comparison.plans[place] for place in shown]
+def _map(
+    ax: Axes, case: StockData, comparison: Comparison, shown: np.ndarray, colours: Any
+) -> None:
+    plans = [comparison.results[place].alternative for place in shown]
     outlines = [plan.boundary or home(case.stock) for plan in plans]
     focus: list[Any] = [outline.geometry for outline in outlines]
     stations = None if case.survey is None else stations_of(case.survey).dropna(subset="x")

@@ -9,16 +9,17 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from crabgeo.assessment.assess import Assessment, input_files
-from crabgeo.base.errors import InputError
-from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, collecting, note, spans
+from crabgeo.assessment.assess import Assessment, workings_of
+from crabgeo.base.crab_years import crab_year_text
+from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, at_level, collecting, level_of, spans
 from crabgeo.base.output import new_folder, write_table
 from crabgeo.base.parallel import Progress
-from crabgeo.plots.drawing import render, spoken, stamp
+from crabgeo.plots.drawing import spoken
 from crabgeo.report.pictures import pictures_of
+from crabgeo.report.rendering import rendered
 from crabgeo.report.tables import in_words, tables_of
+from crabgeo.tier.tier4 import bmsy_years_text
 
-_DPI = 150
 _SECTIONS = {
     "survey": "Survey",
     "bycatch": "Bycatch",
@@ -34,7 +35,7 @@ def write_report(
 
     The folder appears whole or not at all. The path of the report is given back.
     """
-    with new_folder(folder, input_files(assessment._case)) as scratch:
+    with new_folder(folder, workings_of(assessment).run.data.files) as scratch:
         fill_folder(assessment, scratch, progress)
     return Path(folder) / "report.html"
 
@@ -57,18 +58,11 @@ def fill_folder(assessment: Assessment, folder: Path, progress: Progress | None)
 
 
 def _draw(assessment: Assessment, folder: Path, progress: Progress | None) -> list[dict[str, str]]:
-    planned, drawn = list(pictures_of(assessment)), []
-    for done, picture in enumerate(planned, 1):
-        try:
-            png = render(stamp(picture.draw(), assessment.notes), "png", _DPI)
-        except InputError as error:
-            note(f"There is no {picture.name}.png. {error}")
-            continue
+    drawn = []
+    for picture, png in rendered(list(pictures_of(assessment)), assessment.notes, progress):
         (folder / f"{picture.name}.png").write_bytes(png)
         source = "data:image/png;base64," + base64.b64encode(png).decode()
         drawn.append({"section": picture.section, "caption": picture.caption, "source": source})
-        if progress:
-            progress(done, len(planned))
     return drawn
 
 
@@ -81,23 +75,25 @@ def _page(assessment: Assessment, pictures: list[dict[str, str]], notes: list[st
         lstrip_blocks=True,
     )
     pages.filters |= {"number": in_words, "terms": _with_subscripts}
-    case, ofl, tables = assessment._case, assessment.tables["ofl"], tables_of(assessment.tables)
+    run, ofl = workings_of(assessment).run, assessment.tables["ofl"]
+    tables, year = tables_of(assessment.tables), run.chain.year
     used = {table.section for table in tables}
     limit = ofl[ofl.sets_limit].iloc[0]
     return pages.get_template("report.html").render(
-        stock=case.stock,
-        year=case.year,
-        crab_year=f"{case.year}/{(case.year + 1) % 100:02d}",
+        stock=run.chain.stock,
+        year=year,
+        crab_year=crab_year_text(year),
         status=ofl.iloc[0],
         limit=limit,
         overfishing=in_words(limit.overfishing),
         stamps=[text for text in (SIMULATED, CONFIDENTIAL) if text in notes],
-        compared=case.on_survey().group.replace("_", " "),
+        compared=run.data.on_survey().group.replace("_", " "),
         basis=_basis(assessment),
         sections={key: title for key, title in _SECTIONS.items() if key in used},
         pictures=pictures,
         tables=tables,
-        notes=notes,
+        notes=[text for text in notes if level_of(text) != "warning"],
+        warnings=at_level(notes, "warning"),
         assumed=_assumed(assessment),
         provenance=assessment.provenance,
     )
@@ -110,31 +106,33 @@ def _with_subscripts(text: str) -> Markup:
 
 def _basis(assessment: Assessment) -> str:
     """Say which series the status rests on, and whether it follows the boundary asked for."""
-    case = assessment._case
-    source = "the survey data given"
-    if case.table is not None:
-        source = "the series given" if case.inputs.of("biomass series") else "the published series"
-    group = spoken(case.group).replace(r"\$", "$")
-    basis = f"Status goes by the biomass of {group} in {source}, {spans(case.series.year)}."
-    if limits := case.design.limits(case.stock):
-        extent = "the whole stock's, and is not cut to" if case.uncut else "that within"
-        basis += f" This biomass is {extent} the boundary '{limits.name}'."
+    run = workings_of(assessment).run
+    data, index = run.data, run.result.index
+    assert index is not None
+    source = "the spatial model" if data.is_spatial else "the survey data given"
+    if data.table is not None:
+        source = "the series given" if data.inputs.of("biomass series") else "the published series"
+    group, years = spoken(data.group).replace(r"\$", "$"), index.through(run.chain.last_survey).year
+    basis = f"Status goes by the biomass of {group} in {source}, {spans(years)}."
+    if boundary := data.design.cut_to(data.stock):
+        extent = "the whole stock's, and is not cut to" if run.is_uncut else "that within"
+        basis += f" This biomass is {extent} the boundary '{boundary.name}'."
     return basis
 
 
 def _assumed(assessment: Assessment) -> dict[str, Any]:
-    case = assessment._case
-    stock, rule, design = case.stock, case.rule, case.design
-    settings, limits = assessment.provenance["settings"], design.limits(case.stock)
+    run = workings_of(assessment).run
+    stock, rule, design = run.data.stock, run.data.rule, run.data.design
+    settings, boundary = assessment.provenance["settings"], run.result.alternative.boundary
     rates = stock.bycatch.handling_mortality
     assumed = {
-        "Boundary": limits.name if limits else stock.boundary,
+        "Boundary": boundary.name if boundary else stock.boundary,
         "Stratum areas": f"by {design.method}" + ", without corner stations" * (not design.corners),
         "Mature and legal males": f"from {stock.sizes.mature_mm:g} and {stock.sizes.legal_mm:g} mm",
         "Smoother": f"{rule.smoother}; zeros: {rule.zeros}",
         "Natural mortality": f"{rule.natural_mortality:g} a year",
         "Control rule": f"γ = {rule.gamma:g}, α = {rule.alpha:g}, β = {rule.beta:g}",
-        "B_MSY years": spans(rule.bmsy_years) if rule.bmsy_years else "all",
+        "B_MSY years": bmsy_years_text(rule),
         "Handling mortality": ", ".join(f"{gear} {rate:g}" for gear, rate in rates.items()),
         "ABC": f"P* = {settings['p_star']}"
         if "p_star" in settings

@@ -2,28 +2,32 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from crabgeo.assessment.assess import Assessment
-from crabgeo.base.notes import collecting
+from crabgeo.assessment.assess import Assessment, workings_of
 from crabgeo.fishery.places import UNLOCATED
-from crabgeo.geo.stat_areas import StatAreas
-from crabgeo.plots import bycatch, density, geography, sensitivity, survey, tier
+from crabgeo.plots import (
+    bycatch,
+    density,
+    distribution,
+    geography,
+    sensitivity,
+    smoothing,
+    survey,
+    tier,
+)
 from crabgeo.plots.drawing import Drawing, drawing
+from crabgeo.report.rendering import Picture
 from crabgeo.spatial.surface import Measure, select
 
 _RECENT_PANELS, _BYCATCH_PANELS = 6, 16
 
 
-class Picture(NamedTuple):
-    """A picture yet to be drawn. ``name`` is its path in the folder, without the suffix."""
-
-    name: str
-    section: str
-    caption: str
-    draw: Callable[[], Drawing]
+def _drawn(draw: Callable[..., Any], *arguments: Any) -> Drawing:
+    """Draw in crabgeo's look. Unlike a decorated function, a partial of this can be pickled."""
+    return drawing(draw)(*arguments)
 
 
 def pictures_of(assessment: Assessment) -> Iterator[Picture]:
@@ -32,9 +36,9 @@ def pictures_of(assessment: Assessment) -> Iterator[Picture]:
     yield from _survey_figures(assessment)
     yield from _bycatch(assessment)
     yield from _tier(assessment)
-    case, comparison, tables = assessment._case, assessment._comparison, assessment.tables
+    comparison, tables = workings_of(assessment).comparison, assessment.tables
     if comparison:
-        draw = partial(drawing(sensitivity.draw_comparison), case.on_survey(), comparison, None)
+        draw = partial(_drawn, sensitivity.draw_comparison, comparison, None)
         caption = "The stock's standard scenarios, each carried to its Tier 4 OFL."
         yield Picture("figures/sensitivity", "sensitivity", caption, draw)
     if "station_influence" in tables:
@@ -44,10 +48,11 @@ def pictures_of(assessment: Assessment) -> Iterator[Picture]:
 
 
 def _survey_maps(assessment: Assessment) -> Iterator[Picture]:
-    case = assessment._case
+    workings = workings_of(assessment)
+    case = workings.run.data
     stations = None if case.survey is None else case.survey.samples.stations
     draw = partial(
-        drawing(geography.draw_strata), case.stock, assessment._strata, stations, case.design, None
+        _drawn, geography.draw_strata, case.stock, workings.strata, stations, case.design, None
     )
     yield Picture(
         "maps/strata", "summary", "The strata whose areas expand the survey's catches.", draw
@@ -56,7 +61,7 @@ def _survey_maps(assessment: Assessment) -> Iterator[Picture]:
         return
     found = case.survey
     rows, unit = select(found, case.on_survey().group, None)
-    rows = rows[rows.year <= max(case.year, rows.year.min())]
+    rows = rows[rows.year <= max(workings.run.chain.year, rows.year.min())]
     years = sorted(set(rows.year))
     choices = {"density": (years[-1:], "Density at each station in the last survey.")}
     if len(years) > 1:
@@ -67,17 +72,18 @@ def _survey_maps(assessment: Assessment) -> Iterator[Picture]:
         means = name == "density_decades"
         panels = density.periods(rows, chosen, means)
         draw = partial(
-            drawing(density.draw_density),
+            _drawn,
+            density.draw_density,
             found,
             panels,
             unit,
             "cells" if means else "symbols",
             None,
         )
-        yield Picture(f"maps/{name}", "survey", caption, draw)
+        yield Picture(f"maps/{name}", "survey", caption, draw, 8 if len(panels) > 1 else None)
     if (measured := rows.dropna(subset="temperature_c")).size:
         panels = density.periods(measured.assign(value=measured.temperature_c), None, False)
-        draw = partial(drawing(density.draw_temperature), found, panels, None)
+        draw = partial(_drawn, density.draw_temperature, found, panels, None)
         yield Picture("maps/temperature", "survey", "Bottom temperature at the stations.", draw)
 
 
@@ -100,12 +106,13 @@ def _survey_figures(assessment: Assessment) -> Iterator[Picture]:
             partial(survey.plot_sizes, tables["size_composition"]),
         )
     if "distribution" in tables:
-        draw = partial(survey.plot_distribution, tables["distribution"])
+        draw = partial(distribution.plot_distribution, tables["distribution"])
         yield Picture("figures/distribution", "survey", "Where the crab were, year by year.", draw)
 
 
 def _bycatch(assessment: Assessment) -> Iterator[Picture]:
-    case, tables = assessment._case, assessment.tables
+    workings, tables = workings_of(assessment), assessment.tables
+    case = workings.run.data
     for name, key in (("bycatch", "gear"), ("bycatch_by_target", "target")):
         if name in tables and len(tables[name]):
             caption = f"Bycatch by {key}, and the part of it that dies."
@@ -115,37 +122,39 @@ def _bycatch(assessment: Assessment) -> Iterator[Picture]:
                 caption,
                 partial(bycatch.plot_bycatch, tables[name]),
             )
-    if case.fishery.ledger is None:
+    if workings.bycatch is None:
         return
     cells = tables["bycatch_by_stat_area"]
     cells = cells[cells.stat_area != UNLOCATED]
     years = sorted(set(cells.crab_year))[-_BYCATCH_PANELS:]
-    with collecting(alone=True):
-        stat_areas = StatAreas.load(case.stat_areas)
+    stat_areas = case.keeper.stat_areas
     for gear in cells.gear.unique():
         draw = partial(
-            drawing(bycatch.draw_bycatch),
+            _drawn,
+            bycatch.draw_bycatch,
             case.stock,
-            case.fishery.ledger,
+            workings.bycatch,
             stat_areas,
             gear,
             years,
             None,
         )
         caption = "Bycatch by ADF&G stat area. The scale is the same for every gear."
-        yield Picture(f"maps/bycatch_{gear}", "bycatch", caption, draw)
+        yield Picture(
+            f"maps/bycatch_{gear}", "bycatch", caption, draw, 8 if len(years) > 1 else None
+        )
 
 
 def _tier(assessment: Assessment) -> Iterator[Picture]:
-    tables, case = assessment.tables, assessment._case
-    fit, ofl = tables["smooth"], tables["ofl"]
-    if "true_biomass" in tables:
+    tables, case = assessment.tables, workings_of(assessment).run.data
+    fit, ofl = tables.get("smooth"), tables["ofl"]
+    if fit is not None and "true_biomass" in tables:
         fit = fit.merge(tables["true_biomass"][["year", "true_biomass_t"]], "left")
     changes = case.rule.model_dump(include={"natural_mortality", "gamma"})
     figures = {
         "smooth": (
             "The surveys and their smoothed series, with 95% intervals.",
-            partial(tier.plot_fit, fit),
+            partial(smoothing.plot_fit, fit),
         ),
         "mating": (
             "Biomass at mating, and the years that set B_MSY.",
@@ -156,13 +165,15 @@ def _tier(assessment: Assessment) -> Iterator[Picture]:
             partial(tier.plot_control_rule, ofl, case.stock, **changes),
         ),
     }
-    if fit.residual.notna().any():
+    if fit is None:
+        del figures["smooth"]
+    elif fit.residual.notna().any():
         caption = "Each survey against its forecast; the band should hold 95% of them."
-        figures["residuals"] = caption, partial(tier.plot_residuals, fit)
+        figures["residuals"] = caption, partial(smoothing.plot_residuals, fit)
     if "retrospective" in tables:
         caption = "The fit again, without the last surveys."
         figures["retrospective"] = (
             caption,
-            partial(tier.plot_retrospective, tables["retrospective"]),
+            partial(smoothing.plot_retrospective, tables["retrospective"]),
         )
     yield from (Picture(f"figures/{name}", "tier", *figure) for name, figure in figures.items())

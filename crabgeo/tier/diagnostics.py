@@ -52,7 +52,13 @@ def retrospective(series: Observed, peels: int, zeros: Zeros) -> pd.DataFrame:
         with collecting(alone=True):
             fit = smooth(series.only(series.year <= end), end, "random-walk", zeros)
         change = fit.biomass_t / full.biomass_t[: len(fit.year)] - 1
-        columns = {"peel": peel, "last_year": end, **fit._asdict(), "change": change}
+        columns = {
+            "peel": peel,
+            "last_year": end,
+            "year": fit.year,
+            "biomass_t": fit.biomass_t,
+            "change": change,
+        }
         tables.append(pd.DataFrame(columns))
     rho = np.mean([table.change.iloc[-1] for table in tables[1:]])
     note(f"Mohn's rho over {count(peels, 'peel')} is {rho:.3f}.")

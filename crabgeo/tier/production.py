@@ -28,9 +28,10 @@ def surplus_production(table: pd.DataFrame) -> pd.DataFrame:
     if (wrong := (table < 0).any(axis="columns")).any():
         raise InputError(f"Biomass or catch is negative in {spans(table.year[wrong])}.")
     change = (table.year + 1).map(table.set_index("year").biomass_t) - table.biomass_t
-    mean = change.mean() - table.catch_t.mean()
+    mean = change[table.catch_t.notna()].mean() - table.catch_t.mean()
     if not np.isnan(mean):
-        note(f"Mean change in biomass less mean catch, {spans(table.year)}: {mean:,.4g} t a year.")
+        years = table.year[table.catch_t.notna()]
+        note(f"Mean change in biomass less mean catch, {spans(years)}: {mean:,.4g} t a year.")
     return table.assign(
         exploitation_rate=ratio(table.catch_t, table.biomass_t),
         production_t=change + table.catch_t,

@@ -8,7 +8,7 @@ import numpy as np
 from crabgeo.base import caps
 from crabgeo.base.arrays import Floats, Ints, ratio
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import note, spans
+from crabgeo.base.notes import note, spans, warn
 from crabgeo.stocks.rules import Smoother, Zeros
 from crabgeo.tier.walk import Observed, Walk, fit_lognormal
 
@@ -25,6 +25,7 @@ class Smoothed(NamedTuple):
 
     year: Ints
     biomass_t: Floats
+    last_survey: int  # later years are projected
 
 
 def years_through(first: int, last: int) -> Ints:
@@ -45,15 +46,16 @@ def treat_zeros(series: Observed, zeros: Zeros, smoother: Smoother = "random-wal
             if zero.any()
             else "There is no survey estimate to smooth."
         )
+    if (lacking := found & ~(cv > 0)).any():
+        reason = "A CV needs crab in a stratum of two or more stations."
+        if (lacking == found).all():
+            raise InputError(f"No survey with crab has a CV, so none can be weighed. {reason}")
+        note(f"No CV in {spans(year[lacking])}: left out of the fit. {reason}")
+        found &= ~lacking
     if found.sum() < 2 and smoother == "random-walk":
         raise InputError(
-            f"The series is too short: only {year[found][0]} has crab, and the random walk needs "
-            "two such surveys."
-        )
-    if (lacking := found & ~(cv > 0)).any():
-        raise InputError(
-            f"The survey has no CV in {spans(year[lacking])}, so it cannot be weighed. A CV needs "
-            "crab in a stratum of two or more stations."
+            f"The series is too short: only {year[found][0]} has crab and a CV, and the random "
+            "walk needs two such surveys."
         )
     if zero.any():
         note(f"No crab in {spans(year[zero])}: {_ZEROS_WERE[zeros]}.")
@@ -97,7 +99,24 @@ def smooth(series: Observed, end_year: int, smoother: Smoother, zeros: Zeros) ->
     """Give biomass in each year from the first survey to ``end_year``, without its uncertainty."""
     fitted = treat_zeros(series, zeros, smoother)
     years = years_through(series.year[0], end_year)
-    if smoother != "random-walk":
-        return Smoothed(years, window_mean(fitted, years, smoother)[0])
-    (path,) = fit_walk([fitted], zeros).paths
-    return Smoothed(years, np.exp(np.interp(years, path.year, path.mean)))
+    if smoother == "random-walk":
+        (path,) = fit_walk([fitted], zeros).paths
+        biomass = np.exp(np.interp(years, path.year, path.mean))
+    else:
+        biomass, _ = window_mean(fitted, years, smoother)
+    return Smoothed(years, biomass, last_survey=int(series.year[-1]))
+
+
+def warn_of_collapse(series: Observed, zeros: Zeros, fewest: int = 2) -> None:
+    """Warn if a series ends in empty surveys, of which the fit takes no notice."""
+    found = series.biomass_t > 0
+    if zeros == "constant" or not found.any():
+        return
+    empty = series.year[(series.year > series.year[found][-1]) & (series.biomass_t == 0)]
+    if len(empty) >= fewest:
+        warn(
+            f"The last {'survey' if len(empty) == 1 else 'surveys'} ({spans(empty)}) caught no "
+            f"crab. The smoother ignores that, and holds the biomass of {series.year[found][-1]}. "
+            "The spatial model takes empty surveys as evidence: with station data, use "
+            "--estimator spatial."
+        )

@@ -11,11 +11,17 @@ import pandas as pd
 from crabgeo.base.arrays import Floats, Ints
 from crabgeo.base.checks import check_choice, normal_quantile
 from crabgeo.base.errors import CrabgeoError
-from crabgeo.base.notes import collecting, note, noted
+from crabgeo.base.notes import Note, collecting, level_of, note, noted
 from crabgeo.readers.inputs import Data
 from crabgeo.stocks.rules import Smoother, Zeros
 from crabgeo.tier.series import check_strata, observed, read_series
-from crabgeo.tier.smoothers import fit_walk, treat_zeros, window_mean, years_through
+from crabgeo.tier.smoothers import (
+    fit_walk,
+    treat_zeros,
+    warn_of_collapse,
+    window_mean,
+    years_through,
+)
 from crabgeo.tier.walk import Differences, Observed, Walk
 
 ProcessError = Literal["shared", "separate"]
@@ -51,6 +57,7 @@ def smooth_series(
     years = years_through(rows.year.min(), end_year or rows.year.max())
     fitter = Fitter(years, smoother, zeros, level)
     if rows.stratum.nunique(dropna=False) == 1:
+        warn_of_collapse(observed(rows), zeros)
         return fitter.table(observed(rows))
     check_strata(rows)
     strata = {name: observed(own) for name, own in rows.groupby("stratum", sort=False)}
@@ -147,4 +154,4 @@ def _about(stratum: str) -> Iterator[None]:
             yield
     except CrabgeoError as error:
         raise type(error)(f"Stratum {stratum}: {error}") from None
-    note(*(f"Stratum {stratum}: {text}" for text in heard))
+    note(*(Note(f"Stratum {stratum}: {text}", level_of(text)) for text in heard))

@@ -9,28 +9,48 @@ import pandas as pd
 
 from crabgeo.base.arrays import Bools, Floats, Ints, ratio
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import note, spans
+from crabgeo.base.notes import note, spans, warn
 from crabgeo.stocks.rules import Tier4Rule
-from crabgeo.tier.smoothers import Smoothed, smooth
-from crabgeo.tier.walk import Observed
+from crabgeo.tier.smoothers import Smoothed
 
 
 class Removals(NamedTuple):
-    """Fishing mortality on mature males, in t, in rising order of crab year. NaN is unknown."""
+    """Fishing mortality on mature males, in t, in rising order of crab year.
+
+    Each value is as much as is known, or NaN if nothing is. ``partial`` marks any shortfall.
+    """
 
     year: Ints
     retained_t: Floats
     discard_t: Floats
+    retained_partial: Bools
+    discard_partial: Bools
+    discard_share: float | None = None  # the index group's share of all discards, if not the males'
+
+    @classmethod
+    def whole(cls, year: Ints, retained_t: Floats, discard_t: Floats) -> "Removals":
+        """Take each value for all that there was."""
+        complete = np.zeros(len(year), bool)
+        return cls(year, retained_t, discard_t, complete, complete)
 
     def before(self, years: Ints) -> "Removals":
         """Line the removals up with a run of years, whose last fishery is still to come."""
-        values = np.full((2, len(years)), np.nan)
         past = (self.year >= years[0]) & (self.year < years[-1])
-        values[:, self.year[past] - years[0]] = self.retained_t[past], self.discard_t[past]
-        return Removals(years, *values)
+        place = self.year[past] - years[0]
+        tonnes, partial = np.full((2, len(years)), np.nan), np.zeros((2, len(years)), bool)
+        tonnes[:, place] = self.retained_t[past], self.discard_t[past]
+        partial[:, place] = self.retained_partial[past], self.discard_partial[past]
+        return Removals(
+            year=years,
+            retained_t=tonnes[0],
+            discard_t=tonnes[1],
+            retained_partial=partial[0],
+            discard_partial=partial[1],
+            discard_share=self.discard_share,
+        )
 
 
-NO_REMOVALS = Removals(np.zeros(0, int), np.zeros(0), np.zeros(0))
+NO_REMOVALS = Removals.whole(np.zeros(0, int), np.zeros(0), np.zeros(0))
 
 
 @dataclass(frozen=True)
@@ -45,14 +65,14 @@ class Mating:
 
     def table(self) -> pd.DataFrame:
         """Lay the steps out as Stockhausen's Table 22 does."""
-        year, retained, discard = self.removals
-        taken = pd.Series(retained).add(pd.Series(discard), fill_value=0)
+        past = self.removals
+        taken = pd.Series(past.retained_t).add(pd.Series(past.discard_t), fill_value=0)
         columns = {
-            "year": year,
+            "year": past.year,
             "survey_t": self.survey_t,
             "before_fishery_t": self.fishery_t,
-            "retained_t": retained,
-            "male_discard_mortality_t": discard,
+            "retained_t": np.where(past.retained_partial, np.nan, past.retained_t),
+            "male_discard_mortality_t": np.where(past.discard_partial, np.nan, past.discard_t),
             "fishing_mortality_t": taken,
             "after_fishery_t": (self.fishery_t - taken.fillna(0)).where(self.mating_t > 0),
             "mating_t": self.mating_t,
@@ -78,18 +98,16 @@ class Status(NamedTuple):
     theta: float
 
 
-def run_tier4(
-    series: Observed, removals: Removals, rule: Tier4Rule, year: int
+def apply_rule(
+    smoothed: Smoothed, removals: Removals, rule: Tier4Rule, *, is_part: bool = False
 ) -> tuple[Status, Mating]:
-    """Take the surveys up to a year to that year's status and OFL."""
-    smoothed = smooth(series.only(series.year <= year), year, rule.smoother, rule.zeros)
-    return apply_rule(smoothed, removals, rule)
+    """Give the status in the last year of a smoothed series.
 
-
-def apply_rule(smoothed: Smoothed, removals: Removals, rule: Tier4Rule) -> tuple[Status, Mating]:
-    """Give the status in the last year of a smoothed series."""
+    A stock that cannot have borne its catch is an error. A part of one may well show fewer crab
+    than were caught there, which is a warning.
+    """
     years = smoothed.year
-    mating = _to_mating(smoothed, removals if rule.use_removals else NO_REMOVALS, rule)
+    mating = _to_mating(smoothed, removals if rule.use_removals else NO_REMOVALS, rule, is_part)
     bmsy, theta = float(mating.mating_t[mating.in_bmsy].mean()), _theta(mating, rule)
     last = np.flatnonzero(mating.fishery_t > 0)[-1]
     if last < len(years) - 1:
@@ -99,58 +117,108 @@ def apply_rule(smoothed: Smoothed, removals: Removals, rule: Tier4Rule) -> tuple
     f_ofl, level = _f_ofl(fishery * survival / bmsy, theta, rule)
     b = fishery * (math.exp(-f_ofl) - theta) * survival
     if b <= 0:
-        raise InputError("Recent discard mortality would take the whole biomass. Check its unit.")
-    retained, discard = fishery * (1 - math.exp(-f_ofl)), theta * fishery / rule.male_share
-    verdict = b, bmsy, b / bmsy, b < bmsy / 2, f_ofl, retained + discard, bmsy / 2
-    return Status(int(years[-1]), f"4{level}", *verdict, retained, discard, theta), mating
+        problem = "Recent discard mortality would take the whole biomass."
+        if not is_part:
+            raise InputError(f"{problem} Check its unit.")
+        warn(f"{problem} The boundary holds more of the catch than of the surveyed crab.")
+        b = 0.0
+    retained = fishery * (1 - math.exp(-f_ofl))
+    discard = theta * fishery / (removals.discard_share or rule.male_share)
+    status = Status(
+        year=int(years[-1]),
+        tier=f"4{level}",
+        b_t=b,
+        bmsy_t=bmsy,
+        status_ratio=b / bmsy,
+        overfished=b < bmsy / 2,
+        f_ofl=f_ofl,
+        ofl_t=retained + discard,
+        msst_t=bmsy / 2,
+        retained_ofl_t=retained,
+        discard_ofl_t=discard,
+        theta=theta,
+    )
+    return status, mating
 
 
-def _to_mating(smoothed: Smoothed, removals: Removals, rule: Tier4Rule) -> Mating:
+def _to_mating(smoothed: Smoothed, removals: Removals, rule: Tier4Rule, is_part: bool) -> Mating:
     years, m, past = smoothed.year, rule.natural_mortality, removals.before(smoothed.year)
     fishery = smoothed.biomass_t * math.exp(-m * rule.survey_to_fishery_years)
     taken = np.fmax(past.retained_t, 0) + np.fmax(past.discard_t, 0)
+    mating = (fishery - taken) * math.exp(-m * rule.fishery_to_mating_years)
     if (excess := taken >= fishery).any():
         first = excess.argmax()
-        raise InputError(
-            f"The catch of {years[first]}, {taken[first]:,.6g} t, is larger than the biomass at "
-            f"the fishery, {fishery[first]:,.6g} t."
+        if not is_part:
+            raise InputError(
+                f"The catch of {years[first]}, {taken[first]:,.6g} t, is larger than the biomass "
+                f"at the fishery, {fishery[first]:,.6g} t."
+            )
+        warn(
+            f"The catch within the boundary is larger than its biomass in {spans(years[excess])}, "
+            "so those years have no biomass at mating, and are left out of B_MSY."
         )
-    mating = (fishery - taken) * math.exp(-m * rule.fishery_to_mating_years)
+        mating[excess] = np.nan
     if len(removals.year):
         mating[-1] = np.nan
-    in_bmsy = _bmsy_years(years, mating, rule)
+    in_bmsy = _bmsy_years(smoothed, mating, rule, is_part)
+    unknown = np.isnan(past.retained_t) | np.isnan(past.discard_t)
+    unknown |= past.retained_partial | past.discard_partial
     if not len(removals.year):
         note("Tier 4 takes no removals into account here.")
-    elif (unknown := in_bmsy & np.isnan(past.retained_t)).any():
-        note(f"No retained catch is known for {spans(years[unknown])}; B_MSY assumes none.")
+    elif (unknown & in_bmsy).any():
+        note(
+            f"Some catch is not known in {spans(years[unknown & in_bmsy])}; B_MSY takes nothing "
+            "off for it."
+        )
     return Mating(past, smoothed.biomass_t, fishery, mating, in_bmsy)
 
 
-def _bmsy_years(years: Ints, mating: Floats, rule: Tier4Rule) -> Bools:
-    known = mating > 0
+def _bmsy_years(smoothed: Smoothed, mating: Floats, rule: Tier4Rule, is_part: bool) -> Bools:
+    """Mark the years whose mean is B_MSY. A projected year is never among them."""
+    years, known = smoothed.year, mating > 0
+    projected = years > smoothed.last_survey
     if rule.bmsy_years is None:
-        wanted = known
-    elif outside := set(rule.bmsy_years) - set(years.tolist()):
-        raise InputError(
-            f"The B_MSY years {spans(outside)} are outside the series, {spans(years)}. "
-            "Choose others with --bmsy-years."
-        )
+        wanted = known & ~projected & (years >= (rule.bmsy_from or 0))
     else:
-        wanted = np.bincount(np.array(rule.bmsy_years) - years[0], minlength=len(years)) > 0
+        wanted = np.isin(years, rule.bmsy_years, kind="table")
+        if outside := set(rule.bmsy_years) - set(years.tolist()):
+            said = f"The B_MSY years {spans(outside)} are outside the series, {spans(years)}"
+            if not is_part or max(outside) > years[-1]:
+                raise InputError(f"{said}. Choose others with --bmsy-years.")
+            warn(f"{said}, and are left out.")
+        if (wanted & projected).any():
+            warn(
+                "Left out of B_MSY, as they are after the last survey: "
+                f"{spans(years[wanted & projected])}."
+            )
+            wanted &= ~projected
     if not (wanted & known).any():
-        raise InputError("None of the B_MSY years has a biomass at mating. Choose others.")
+        raise InputError(
+            "None of the B_MSY years has a biomass at mating. Choose others with --bmsy-years."
+        )
     if (lacking := wanted & ~known).any():
         note(f"Left out of B_MSY, for want of a biomass at mating: {spans(years[lacking])}.")
     return wanted & known
 
 
+def bmsy_years_text(rule: Tier4Rule) -> str:
+    """Say which years a rule takes for B_MSY."""
+    if rule.bmsy_years:
+        return spans(rule.bmsy_years)
+    return f"from {rule.bmsy_from}" if rule.bmsy_from else "all"
+
+
 def _theta(mating: Mating, rule: Tier4Rule) -> float:
     """Give discard mortality as a share of biomass, in the latest years that tell."""
-    years, retained, discard = mating.removals
-    share = ratio(discard, mating.mating_t if rule.theta_basis == "mating" else mating.fishery_t)
-    used = np.flatnonzero(share >= 0)[-rule.theta_years :]
+    past, years = mating.removals, mating.removals.year
+    biomass = mating.mating_t if rule.theta_basis == "mating" else mating.fishery_t
+    share = ratio(past.discard_t, biomass)
+    telling = (share >= 0) & ~past.discard_partial
+    if not telling.any():
+        telling = share >= 0
+    used = np.flatnonzero(telling)[-rule.theta_years :]
     if not len(used):
-        if (retained >= 0).any():
+        if (past.retained_t >= 0).any():
             note("No discard mortality is known, so the OFL allows for none.")
         return 0.0
     if years[used].tolist() != years[-1 - rule.theta_years : -1].tolist():

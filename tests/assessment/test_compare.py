@@ -1,9 +1,10 @@
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from helpers import densities, layer, row, said
+from helpers import densities, layer, row
 
 import crabgeo
 from crabgeo.simulate import STOCK_FILE
@@ -38,7 +39,7 @@ def test_the_standard_scenarios_run_on_published_subareas():
         "All six subareas",
     ]
     assert found.biomass_t.tolist() == [428, 256, 428, 811]
-    assert said(found, "held fixed")
+    assert found.exploratory.all()
 
 
 def test_the_real_blue_stations_need_their_own_index(blue):
@@ -89,10 +90,12 @@ def test_a_scenario_that_fails_gets_its_reason_and_stops_nothing():
     catch = pd.DataFrame({"year": [2024], "retained_t": 1000})
     north, south = shapely.box(-171, 58.2, -169, 58.6), shapely.box(-168, 55.5, -167, 56.2)
     boundaries = ["pihcz", "northern-district", south, north, "pibkc-stock-area"]
-    found = crabgeo.compare_boundaries("pirkc", [tows, catch], boundaries, index="total")
-    assert found.ofl_t.notna().tolist() == [True, False, False, False, True]
-    reasons = ["No station", "No crab", "larger than the biomass"]
-    assert all(reason in note for reason, note in zip(reasons, found.note[1:4], strict=True))
+    found = crabgeo.compare_boundaries(
+        "pirkc", [tows, catch], boundaries, index="total", missing_stations="untowed"
+    )
+    assert found.ofl_t.notna().tolist() == [True, False, False, True, True]
+    assert "No station" in found.note[1]
+    assert "No crab" in found.note[2]
     assert found.biomass_t.isna().tolist() == [False, True, False, False, False]
 
 
@@ -105,7 +108,16 @@ def test_close_boundaries_do_not_give_a_withheld_cell_away(simulation):
         for c in (False, True)
     )
     assert shown.bycatch_mortality_t.tolist() == pytest.approx([12, 5.6, 0])
-    assert guarded.bycatch_mortality_t.tolist() == pytest.approx([12, 12, 11.2])
+    # All but the first cell are withheld, so their 11.2 t go by biomass, or stay whole.
+    whole = crabgeo.compare_boundaries(
+        STOCK_FILE, [*simulation[:2], bycatch], edges, unlocated="whole"
+    )
+    assert whole.bycatch_mortality_t.tolist() == pytest.approx([12, 12, 11.2])
+    yearly = crabgeo.compare_boundaries(STOCK_FILE, [*simulation[:2], bycatch], edges, by="year")
+    share = yearly.unlocated_share[yearly.year == 2022].to_numpy()
+    assert guarded.bycatch_mortality_t.tolist() == pytest.approx(
+        np.array([0.8, 0.8, 0]) + 11.2 * share
+    )
 
 
 def test_files_of_features_sweeps_and_alternatives(cli, tmp_path, simulation):
@@ -143,7 +155,10 @@ def test_processes_and_dask_give_the_same_result(cli, tmp_path):
         [densities(year, G20=1, H20=3, H21=year % 7, K20=2) for year in range(2024, 2030)]
     )
     tows.to_csv(tmp_path / "tows.csv", index=False)
-    command = "sensitivity pirkc tows.csv --index total --sweep west:-20:0:10 --bootstrap 20"
+    command = (
+        "sensitivity pirkc tows.csv --index total --missing-stations untowed "
+        "--sweep west:-20:0:10 --bootstrap 20"
+    )
     serial = cli(command).table
     pd.testing.assert_frame_equal(cli(command, "--jobs 2").table, serial)
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import densities, row, said, series
+from helpers import densities, row, said, series, warned
 
 import crabgeo
 
@@ -61,7 +61,7 @@ def test_golden_king_crab_tier_4_from_specimens(slope):
 
 
 def test_files_without_the_index_leave_the_published_series():
-    found = crabgeo.estimate_ofl("pibkc", densities(G20=1, H20=2))
+    found = crabgeo.estimate_ofl("pibkc", densities(G20=1, H20=2), missing_stations="untowed")
     assert found.ofl_t.equals(crabgeo.estimate_ofl("pibkc").ofl_t)
     assert said(found, "have no mature_male, only total")
 
@@ -71,7 +71,7 @@ def test_a_given_series_replaces_the_published_one_whole():
     assert (found.year[0], found.tier[0]) == (2022, "4b")
 
 
-def test_given_catch_replaces_only_its_own_years_and_fishery():
+def test_given_catch_replaces_only_its_own_years_and_gears():
     bycatch = pd.DataFrame({"crab_year": [2022], "gear": "NPT", "weight_kg": 5000})
     removals = pd.DataFrame({"crab_year": [1980], "retained_t": 100})
     before, after = (
@@ -79,22 +79,23 @@ def test_given_catch_replaces_only_its_own_years_and_fishery():
         for d in (None, [bycatch, removals])
     )
     changed = after.fishing_mortality_t.compare(before.fishing_mortality_t)
-    assert changed["self"].to_dict() == {1980: 100, 2022: 5 * 0.8 / 2}
+    assert changed["self"].to_dict() == pytest.approx(
+        {1980: 100, 2022: (5 * 0.8 + 0.211 * 0.2) / 2}
+    )
     assert row(crabgeo.estimate_ofl("pibkc", bycatch), tier="5").overfishing
 
 
 def test_a_series_cannot_be_cut_to_a_boundary():
-    with pytest.raises(crabgeo.InputError, match="cannot be cut to a boundary"):
-        crabgeo.estimate_ofl("pibkc", boundary="pihcz")
+    found = crabgeo.estimate_ofl("pibkc", boundary="pihcz")
+    pd.testing.assert_frame_equal(found, crabgeo.estimate_ofl("pibkc"))
+    assert warned(found, "cannot be cut to a boundary")
 
 
 def test_a_whole_stock_series_is_not_paired_with_one_parts_bycatch(real):
     inputs = crabgeo.read_inputs(real / "pibkc")
-    found = crabgeo.estimate_ofl("pibkc", inputs, boundary="pihcz")
-    assert found.ofl_t.tolist() == crabgeo.estimate_ofl("pibkc").ofl_t.tolist()
-    assert said(found, "status and OFL are the whole stock's")
-    cut = crabgeo.estimate_ofl("pibkc", inputs, boundary="pihcz", index="all_male", year=2023)
-    assert cut.last_catch_t.iloc[1] < found.last_catch_t.iloc[1] / 2
+    found = crabgeo.estimate_ofl("pibkc", inputs, exclude="east-strip")
+    pd.testing.assert_frame_equal(found, crabgeo.estimate_ofl("pibkc", inputs))
+    assert warned(found, "Status and OFL are the whole stock's")
 
 
 def test_management_tables_in_both_units():

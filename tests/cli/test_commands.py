@@ -44,7 +44,7 @@ def test_the_columns_that_programs_rely_on(cli, command, columns):
         ("ofl pibck", "Did you mean 'pibkc'"),
         ("ofl pibkc --year 1970", "before the surveys"),
         ("ofl pibkc --zeros dorp", "Did you mean 'drop'"),
-        ("ofl pibkc --year soon", "--year"),
+        ("ofl pibkc --year soon", "is not a year"),
         ("ofl pibkc --out ofl.txt", ".csv, .xlsx"),
         ("ofl smbkc", "no published series"),
         ("sensitivity pibkc", "only on survey data"),

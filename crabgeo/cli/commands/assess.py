@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import crabgeo
 from crabgeo.base.notes import label
+from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.options import (
     AREA,
     BYCATCH,
@@ -21,8 +22,10 @@ from crabgeo.cli.options import (
     with_options,
 )
 from crabgeo.cli.output import emit, progress_bar
+from crabgeo.report.second_process import second_process
 
 
+@with_page(north_up=True)
 @with_options(AREA, STRATA, RULE, BYCATCH)
 def assess(
     stock: Stock,
@@ -35,10 +38,10 @@ def assess(
     **options: Any,
 ) -> None:
     """Run the whole chain, and write a report with its tables and maps."""
-    with progress_bar("Assessing") as progress:
+    with second_process(), progress_bar("Assessing") as progress:
         data = read(files, column)
         result = crabgeo.assess_stock(
-            stock, data, buffer=buffer, p_star=p_star, seed=seed, **options
+            stock, data, buffer=buffer, p_star=p_star, seed=seed, progress=progress, **options
         )
         folder = out or f"{Path(stock).stem}-assessment"
         label(f"Wrote {crabgeo.write_report(result, folder, progress=progress)}.")

@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 import crabgeo
+from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.options import (
     AREA,
     BYCATCH,
@@ -18,6 +19,7 @@ from crabgeo.cli.options import (
 from crabgeo.cli.output import PICTURES, TABLES, check_target, emit
 
 
+@with_page()
 @with_options(AREA, BYCATCH)
 def bycatch(
     stock: Stock,
@@ -31,14 +33,27 @@ def bycatch(
     recent_years: Annotated[
         int | None, option("--recent-years", "N", "Give the mean of the last N years.")
     ] = None,
+    year: Annotated[
+        str | None,
+        option("--year", "YEARS", "Only these, as 2015/16 or 2015-2019; or the last of a mean."),
+    ] = None,
+    gear: Annotated[
+        str | None, option("--gear", "GEAR", "Only trawl, fixed or crab_pot; or retained catch.")
+    ] = None,
+    zone: Annotated[
+        str | None, option("--zone", "B", "Split the catch by this closure, in place of the PIHCZ.")
+    ] = None,
     column: Columns = None,
     out: Out = None,
     figure: Figure = None,
     **options: Any,
 ) -> None:
     """Add up bycatch and its mortality. Without files, give the published history."""
-    check_target(out, TABLES, stock, files, options)
+    check_target(out, TABLES, stock, files, zone, options)
     check_target(figure, PICTURES)
     options |= {"by": by, "calendar_years": calendar_years, "recent_years": recent_years}
-    table = crabgeo.estimate_bycatch(stock, read(files, column), **options)
+    options |= {"year": year, "gear": gear, "zone": zone}
+    table = crabgeo.estimate_bycatch(
+        stock, read(files, column, ["removals" if gear == "retained" else "bycatch"]), **options
+    )
     emit(table, out, (figure, lambda: crabgeo.plot_bycatch(table)))

@@ -1,6 +1,6 @@
 """``crabgeo ofl``."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import crabgeo
 from crabgeo.base.errors import InputError
@@ -20,7 +20,8 @@ from crabgeo.cli.options import (
     read,
     with_options,
 )
-from crabgeo.cli.output import TABLES, check_target, emit
+from crabgeo.cli.output import TABLES, check_target, emit, progress_bar
+from crabgeo.plots.page import Units, on_page
 
 
 @with_options(AREA, STRATA, RULE, BYCATCH)
@@ -35,22 +36,23 @@ def ofl(
         option("--table", "NAME", "Give instead: performance, basis, mating or production."),
     ] = None,
     units: Annotated[
-        str | None, option("--units", "UNIT", "Of --table: t, or lb for millions of pounds.")
+        str | None, option("--units", "UNIT", "t, or lb for millions of pounds.")
     ] = None,
     column: Columns = None,
     out: Out = None,
     **options: Any,
 ) -> None:
     """Give status, OFL and ABC under each of the stock's rules."""
-    if (table and p_star is not None) or (units and not table):
-        raise InputError("--units goes with --table, and --p-star without it.")
+    if table and p_star is not None:
+        raise InputError("--p-star does not go with --table.")
     check_target(out, TABLES, stock, files, options)
-    data = read(files, column)
-    if table:
-        options |= {"kind": table, "units": units or "t"}
-        emit(crabgeo.management_table(stock, data, buffer=buffer, **options), out)
-    else:
-        emit(
-            crabgeo.estimate_ofl(stock, data, buffer=buffer, p_star=p_star, seed=seed, **options),
-            out,
-        )
+    with on_page(units=cast(Units | None, units)):
+        data = read(files, column)
+        with progress_bar("Assessing") as progress:
+            if table:
+                options["kind"] = table
+                found = crabgeo.management_table(stock, data, buffer=buffer, **options)
+            else:
+                options |= {"p_star": p_star, "seed": seed, "progress": progress}
+                found = crabgeo.estimate_ofl(stock, data, buffer=buffer, **options)
+        emit(found, out)

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import crabgeo
 from crabgeo.base import caps
 from crabgeo.base.errors import InputError
+from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.options import (
     BYCATCH,
     EXCLUDE,
@@ -29,6 +30,7 @@ from crabgeo.cli.output import PICTURES, TABLES, check_target, emit
 from crabgeo.cli.workers import long_run
 
 
+@with_page(north_up=True)
 @with_options(EXCLUDE, STRATA, RULE, BYCATCH)
 def sensitivity(
     stock: Stock,
@@ -38,8 +40,11 @@ def sensitivity(
         option("--boundary", "B", "A scenario; give it again for each. The first is the base."),
     ] = None,
     features: Annotated[
-        Path | None,
+        str | None,
         option("--boundaries", "FILE", "A scenario for each feature, named by its 'name'."),
+    ] = None,
+    name_field: Annotated[
+        str | None, option("--name-field", "FIELD", "The field that names those features instead.")
     ] = None,
     sweep: Annotated[
         list[str] | None,
@@ -73,32 +78,39 @@ def sensitivity(
     check_target(out, TABLES, stock, files, boundary, features, options)
     check_target(figure, PICTURES)
     check_target(curve, PICTURES)
-    scenarios, data = _scenarios(stock, boundary or [], features, sweep or []), read(files, column)
+    if name_field and not features:
+        raise InputError("--name-field names the features of --boundaries. Give that too.")
+    given = [
+        *(boundary or ()),
+        *(crabgeo.read_boundaries(features, name_field=name_field) if features else ()),
+    ]
+    scenarios, data = _with_sweeps(stock, given, sweep or []), read(files, column)
     if influence and (len(scenarios) > 1 or vary or replicates or curve or by != "boundary"):
         raise InputError("--influence takes one boundary at most, and no other comparison.")
-    with long_run("Comparing", jobs, scheduler) as run:
-        if influence:
+    if influence:
+        with long_run("Comparing", jobs, scheduler) as run:
             table = crabgeo.station_influence(
                 stock, data, boundary=scenarios or None, **run, **options
             )
-        else:
-            how: dict[str, Any] = {"by": by, "replicates": replicates, "level": level, "seed": seed}
-            table = crabgeo.compare_boundaries(
-                stock, data, scenarios, vary=vary, **how, **run, **options
-            )
+        return emit(table, out, (figure, lambda: crabgeo.map_influence(table)))
+    from crabgeo.assessment.study import check_rows
 
-    def draw() -> "crabgeo.Drawing":
-        if influence:
-            return crabgeo.map_influence(table)
-        return crabgeo.plot_boundaries(stock, data, scenarios, vary=vary, **options)
+    check_rows(by, replicates)
+    options |= {"vary": vary, "replicates": replicates, "level": level, "seed": seed}
+    with long_run("Comparing", jobs, scheduler) as run:
+        study = crabgeo.study_boundaries(stock, data, scenarios, **run, **options)
+    return emit(
+        study.by_year() if by == "year" else study.table(),
+        out,
+        (figure, lambda: crabgeo.plot_study(study)),
+        (curve, lambda: crabgeo.plot_sweep(study.table())),
+    )
 
-    emit(table, out, (figure, draw), (curve, lambda: crabgeo.plot_sweep(table)))
 
-
-def _scenarios(stock: str, named: list[str], features: Path | None, sweeps: list[str]) -> list[Any]:
+def _with_sweeps(stock: str, given: list[Any], sweeps: list[str]) -> list[Any]:
     from crabgeo.strata.design import footprint
 
-    scenarios: list[Any] = [*named, *(crabgeo.read_boundaries(features) if features else ())]
+    scenarios = list(given)
     if sweeps and not scenarios:
         scenarios.append(footprint(crabgeo.load_stock(stock)))
     for text in sweeps:

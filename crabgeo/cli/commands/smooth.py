@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import crabgeo
 from crabgeo.base.errors import InputError, unknown
+from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.commands.survey import SERIES_LAYOUTS, emit_series
 from crabgeo.cli.options import (
     SMOOTHING,
@@ -21,6 +22,7 @@ from crabgeo.cli.options import (
 from crabgeo.cli.output import PICTURES, TABLES, check_target, emit
 
 
+@with_page()
 @with_options(SMOOTHING)
 def smooth(
     files: Files,
@@ -59,7 +61,7 @@ def smooth(
     check_target(out, (".dat",) if layout == "admb" else TABLES, files)
     check_target(figure, PICTURES)
     check_target(residuals, PICTURES)
-    data, options = read(files, column), options | {"end_year": end_year}
+    data, options = read(files, column, ["biomass series"]), options | {"end_year": end_year}
     if layout:
         if layout not in SERIES_LAYOUTS:
             raise unknown("layout", layout, SERIES_LAYOUTS)

@@ -1,0 +1,76 @@
+"""The spatial model as the source of the chain's series."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from crabgeo.assessment.index import Index
+from crabgeo.assessment.scenarios import Alternative
+from crabgeo.base.arrays import Floats
+from crabgeo.base.errors import InputError
+from crabgeo.spatial.fit import SpatialFit
+from crabgeo.spatial.fitted import explain_areas
+from crabgeo.strata.frame import Frame
+from crabgeo.tier.smoothers import Smoothed
+
+
+@dataclass(frozen=True)
+class SpatialEstimator:
+    """Biomass within any boundary from one fit. It is not smoothed again."""
+
+    fits: dict[bool, SpatialFit]  # with and without corner stations
+    frames: dict[bool, Frame]  # to count the stations inside; none beside a saved fit alone
+
+    def index(self, alternative: Alternative) -> Index:
+        """Give the model's index in every year."""
+        fit = self._fit(alternative)
+        areas = fit.areas(alternative.survey_boundary)
+        explain_areas(areas, alternative.name)
+        untold = np.full(len(fit.years), np.nan)
+        n_stations = untold
+        if frame := self.frames.get(alternative.corners):
+            inside = frame.cut(alternative.survey_boundary, "domain").n_stations
+            n_stations = (fit.years[:, None] == frame.year) @ inside.astype(float)
+        return Index(
+            year=fit.years,
+            biomass_t=fit.total(areas.nmi2),
+            cv=np.sqrt(np.expm1(fit.log_sd(areas.nmi2) ** 2)),
+            n_stations=n_stations,
+            area_nmi2=np.full(len(fit.years), areas.nmi2.sum()),
+            n_with_crab=untold,
+        )
+
+    def smooth(self, index: Index, alternative: Alternative, year: int) -> Smoothed:
+        """Give the index itself, up to a year."""
+        series = index.through(year)
+        if not len(series.year):
+            raise InputError(f"{year} is before the surveys.")
+        last_survey = min(self._fit(alternative).observations.last_survey, year)
+        return Smoothed(series.year, series.biomass_t, last_survey)
+
+    def explain(self, index: Index, alternative: Alternative, year: int) -> None:
+        """Say nothing more, as the fit has its own notes."""
+
+    def replicates(
+        self, alternative: Alternative, numbers: range, total: int, seed: int
+    ) -> Iterator[Index]:
+        """Give some of ``total`` joint draws."""
+        index = self.index(alternative)
+        for path in self._draws(alternative, total, seed)[numbers]:
+            yield replace(index, biomass_t=path)
+
+    def paths(
+        self, index: Index, alternative: Alternative, year: int, draws: int, seed: int
+    ) -> Floats:
+        """Draw whole paths of the index."""
+        return self._draws(alternative, draws, seed)[:, index.year <= year]
+
+    def _draws(self, alternative: Alternative, draws: int, seed: int) -> Floats:
+        fit = self._fit(alternative)
+        return fit.paths(fit.areas(alternative.survey_boundary).nmi2, draws, seed)
+
+    def _fit(self, alternative: Alternative) -> SpatialFit:
+        if alternative.corners not in self.fits:
+            raise InputError("Other stations need another fit. Give the survey's own tables too.")
+        return self.fits[alternative.corners]
