@@ -127,9 +127,9 @@ class Names(Artist):
         to_metres = self._ax.transData.inverted()
         name.text.set_visible(True)
         name.leader.set_data([], [])
-        half = name.text.get_window_extent(renderer).size / 2 + _CLEARANCE * point
+        half = np.array(name.text.get_window_extent(renderer).size) / 2 + _CLEARANCE * point
         home = self._ax.transData.transform(name.xy)
-        frame = self._ax.bbox.padded(-2 * point).extents
+        frame = np.array(self._ax.bbox.padded(-2 * point).extents)
         centre = _nearest_free(home, half, name.reach_points * point, point, taken, frame)
         if centre is None:
             name.text.set_visible(False)
@@ -174,7 +174,7 @@ def _symbols(ax: Axes, point: float) -> Iterator[Floats]:
             centres = line.get_transform().transform(line.get_xydata())
             yield _boxes(centres, line.get_markersize() / 2 * point)
     for collection in ax.collections:
-        areas = getattr(collection, "get_sizes", list)()
+        areas: Any = getattr(collection, "get_sizes", list)()
         if len(areas):
             centres = collection.get_offset_transform().transform(
                 np.asarray(collection.get_offsets())
@@ -195,4 +195,4 @@ def _cells(ax: Axes) -> Iterator[Floats]:
 def _writing(ax: Axes, renderer: RendererBase) -> Iterator[Floats]:
     for artist in (*ax.texts, ax.get_legend()):
         if artist is not None and artist.get_visible():
-            yield artist.get_window_extent(renderer).padded(2).extents
+            yield np.array(artist.get_window_extent(renderer).padded(2).extents)

@@ -38,7 +38,7 @@ class Scale:
         factors = [1, 3] if high < 1000 * low else [1]
         steps = np.array([float(f"{f}e{power}") for power in range(-9, 12) for f in factors])
         up_to_high = steps[steps <= max(high, steps[0])]
-        number = np.clip(np.sum(up_to_high > low), 1, _MOST_BREAKS)
+        number = int(np.clip(np.count_nonzero(up_to_high > low), 1, _MOST_BREAKS))
         breaks = up_to_high[-number:]
         return cls(breaks, colormaps["magma_r"](np.linspace(0.06, 0.8, len(breaks) + 1)))
 

@@ -33,10 +33,11 @@ from crabgeo.plots.drawing import Where, weight_unit
 from crabgeo.plots.drawing.weights import Unit
 from crabgeo.plots.scale import Scale
 
-_CELL: dict[str, Any] = {"edgecolor": "#9a9a9a", "linewidth": 0.35, "zorder": 2}
-_ZERO = _CELL | {"facecolor": "white"}
-_WITHHELD = _CELL | {"facecolor": "#dcdcdc", "edgecolor": "#555555", "hatch": "/////"}
-_PARTLY_WITHHELD = _WITHHELD | {"facecolor": "none", "hatch": "xxx"}
+_Look = dict[str, Any]
+_CELL: _Look = {"edgecolor": "#9a9a9a", "linewidth": 0.35, "zorder": 2}
+_ZERO: _Look = _CELL | {"facecolor": "white"}
+_WITHHELD: _Look = _CELL | {"facecolor": "#dcdcdc", "edgecolor": "#555555", "hatch": "/////"}
+_PARTLY_WITHHELD: _Look = _WITHHELD | {"facecolor": "none", "hatch": "xxx"}
 _NOT_FISHED = "#dfeaf2"
 
 

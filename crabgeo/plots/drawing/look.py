@@ -22,7 +22,7 @@ COLOURS = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INK, GREY)
 HALO: Any = [withStroke(linewidth=2, foreground="white", alpha=0.85)]
 OUR_FIGURE = "crabgeo"  # the id of a figure that we made, and so may rearrange
 
-_LOOK: dict[Any, Any] = {
+_LOOK: Any = {
     "font.size": 9,
     "figure.titlesize": 11,
     "axes.titlesize": 10,
@@ -36,7 +36,7 @@ _LOOK: dict[Any, Any] = {
     "hatch.linewidth": 0.6,
     "svg.hashsalt": "crabgeo",
 }
-_SMALLER_TYPE = {
+_SMALLER_TYPE: Any = {
     "font.size": 8,
     "figure.titlesize": 9,
     "axes.titlesize": 8.5,

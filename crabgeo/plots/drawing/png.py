@@ -24,7 +24,7 @@ def png_of(figure: Figure, dpi: int) -> bytes:
     """Draw a figure, and leave it as it was."""
     own_canvas, own_dpi = figure.canvas, figure.dpi
     try:
-        canvas = _Canvas(figure)
+        canvas: Any = _Canvas(figure)
         figure.set_dpi(dpi)
         canvas.draw()
         return _encoded(np.asarray(canvas.buffer_rgba()), dpi)
@@ -40,7 +40,8 @@ class _Renderer(RendererAgg):
 
 @lru_cache(maxsize=4096)
 def _size_of(text: str, font: FontProperties, is_math: Any, dpi: float) -> Any:
-    return RendererAgg(1, 1, dpi).get_text_width_height_descent(text, font, is_math)
+    ruler: Any = RendererAgg(1, 1, dpi)  # type: ignore[no-untyped-call]
+    return ruler.get_text_width_height_descent(text, font, is_math)
 
 
 class _Canvas(FigureCanvasAgg):
@@ -48,7 +49,8 @@ class _Canvas(FigureCanvasAgg):
 
     def get_renderer(self) -> RendererAgg:
         if self._made is None:
-            self._made = _Renderer(*self.get_width_height(physical=True), self.figure.dpi)
+            width, height = self.get_width_height(physical=True)
+            self._made = _Renderer(width, height, self.figure.dpi)  # type: ignore[no-untyped-call]
         return self._made
 
 
