@@ -51,10 +51,11 @@ def _header(lines: list[bytes], delimiter: str, known: Container[str]) -> Header
     if not n_filled:
         return None
     titles, end = read[top]
-    if delimiter == " " and not titles[-1]:
-        titles = titles[:-1]
+    below = [row for row in rows[top + 1 :] if any(row)]
+    if delimiter == " " and not titles[-1]:  # lines end in spaces
+        titles, below = titles[:-1], [row if row[-1] else row[:-1] for row in below]
     quoted = delimiter in " \t" and all(line[0] == '"' for line in text[end:] if line.strip())
-    named = _have_names([row for row in rows[top + 1 :] if row], len(titles), quoted=quoted)
+    named = _have_names(below, len(titles), quoted=quoted)
     return Header(
         n_known=n_known,
         n_filled=n_filled,

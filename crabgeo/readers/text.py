@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from collections.abc import Container, Iterator
 from contextlib import suppress
 from functools import partial
@@ -65,7 +66,7 @@ def to_utf8(data: bytes, name: str) -> bytes:
         data = data[:-1]
     if not data.isascii():
         try:
-            data.decode()
+            return unicodedata.normalize("NFC", data.decode()).encode()  # one spelling of "é"
         except UnicodeError:
             note(f"{name} is not UTF-8 and was read as Windows-1252; check any accented names.")
             return data.decode("cp1252", errors="replace").encode()

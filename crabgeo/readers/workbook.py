@@ -14,7 +14,7 @@ from crabgeo.base import caps
 from crabgeo.base.errors import InputError
 from crabgeo.readers.layouts import header_key
 from crabgeo.readers.sheet import HEADER_WITHIN_ROWS, Sheet, header_row, without_blank_rows
-from crabgeo.readers.values import MISSING
+from crabgeo.readers.values import MISSING, is_number
 from crabgeo.readers.workbook_parts import UNCALCULATED, CellType, Workbook
 
 _BYTES_PER_CELL = 8
@@ -53,7 +53,7 @@ def _sheet(book: Workbook, cells: pa.Table, name: str, known: Container[str]) ->
     index, below = pd.Index(used_rows[used_rows > header_number]), row > header_number
     attributes, stored = cells["attributes"].combine_chunks(), cells["value"].combine_chunks()
     headers, columns, units = [], [], {}
-    for each in used_places:
+    for each in used_places.tolist():
         chosen, header = np.flatnonzero((place == each) & below), str(titles.get(each, ""))
         if not header and not len(chosen):
             continue
@@ -68,6 +68,7 @@ def _sheet(book: Workbook, cells: pa.Table, name: str, known: Container[str]) ->
         )
         if column.is_known:
             _refuse_uncalculated(column, name)
+            _refuse_percent_as_text(book, column, name)
         if unit := _unit(column, name):
             units[header] = unit
         headers.append(header)
@@ -98,9 +99,23 @@ def _refuse_uncalculated(column: _Column, name: str) -> None:
             )
 
 
+def _refuse_percent_as_text(book: Workbook, column: _Column, name: str) -> None:
+    """A percent format does not act on text, so "0.29" may have been meant as 29% or as 0.29%."""
+    for number, cell_type in enumerate(column.types):
+        if cell_type.kind == "n" or not cell_type.format.is_percent:
+            continue
+        for cell in np.flatnonzero(column.type_of_cell == number).tolist():
+            text = str(book.value(cell_type, column.stored[cell].as_py()))
+            if is_number(text) and "%" not in text:
+                raise InputError(
+                    f"{name}, row {column.rows[cell]}, column '{column.header}': {text!r} is text "
+                    "in a cell formatted as percent. In Excel, convert it to a number."
+                )
+
+
 def _unit(column: _Column, name: str) -> str:
     """Give the unit that a column's number format shows, as in ``0.0 "kg"``."""
-    units = sorted({cell_type.format.unit for cell_type in column.types} - {""})
+    units = sorted({each.format.unit for each in column.types if each.kind == "n"} - {""})
     if len(units) > 1 and column.is_known:
         raise InputError(
             f"{name}, column '{column.header}': its cells are formatted as "
@@ -121,7 +136,7 @@ def _values(book: Workbook, column: _Column) -> pd.Series:
     for pair in pairs.tolist():
         cell_type = column.types[pair % n_types]
         value = book.value(cell_type, texts[pair // n_types])
-        if column.is_known and cell_type.format.is_percent:
+        if column.is_known and cell_type.format.is_percent and cell_type.kind == "n":
             value = f"{value * 100:.15g}%"  # so that a header's "%" does not divide it again
         elif value == "" or (column.is_known and value in MISSING):
             value = None

@@ -60,8 +60,7 @@ class Workbook:
         """Read the attributes of a cell's tag."""
         stated = dict(re.findall(r"""(\w+)\s*=\s*["']([^"']*)""", attributes))
         kind = stated.get("t", "n")
-        shown = self._formats.get(stated.get("s", "0")) if kind == "n" else None
-        return CellType(kind, shown or NumberFormat())
+        return CellType(kind, self._formats.get(stated.get("s", "0"), NumberFormat()))
 
     def value(self, cell_type: CellType, stored: str) -> Any:
         """Read one cell. A whole number comes without its decimal."""

@@ -43,6 +43,7 @@ def read(tmp_path, content, name="table.csv", **options):
         '"year"\t"biomass_t"\t"cv"\n"17"\t2010\t1216\t0.25\n"4"\t2011\t980.5\t0.3\n',
         '"year" "biomass_t" "cv"\n"a" 2010 1216 0,25\n"b" 2011 980,5 0,3\n',
         "year,biomass_t,cv\n1,2010,1216,0.25\n2,2011,980.5,0.3\n",
+        '"year" "biomass_t" "cv"  \n"1" 2010 1216 0.25  \n  \n"2" 2011 980.5 0.3  \n',
         CLEAN.replace(",", " "),
         "  year biomass_t   cv\n1 2010    1216.0 0.25\n2 2011     980.5 0.30\n",
         "year  biomass_t  cv \n2010  1216  0.25 \n2011  980.5  0.3 \n",
@@ -107,6 +108,10 @@ def test_an_error_names_file_row_column_and_value(tmp_path):
 def test_a_file_cut_short_is_noticed(tmp_path):
     with pytest.raises(crabgeo.InputError, match="stops in the middle of row 3"):
         read(tmp_path, CLEAN[:-6])
+
+
+def test_an_accent_has_one_spelling():
+    assert text.to_utf8("e\u0301".encode(), "a.csv") == "\u00e9".encode()
 
 
 def test_row_names_are_no_column():

@@ -63,6 +63,11 @@ def test_any_percent_format(tmp_path, header, number_format):
     assert series(tmp_path, content).cv.tolist() == pytest.approx([0.25, 0.3])
 
 
+def test_text_in_a_percent_format_is_refused():
+    with pytest.raises(crabgeo.InputError, match=r"row 4, column 'cv': '0\.29' is text"):
+        sheet(workbook([*SERIES, [2012, 90, "0.29"]], C4="0%"))
+
+
 def test_a_percent_stays_a_number_in_a_column_that_is_only_passed_on():
     assert (
         sheet(workbook([["year", "cv", "share"], [2010, 1, 0.25]], C2="0%")).cells.share[2] == 0.25
