@@ -18,7 +18,7 @@ from crabgeo.geo.projection import in_russian_waters, west_longitude
 from crabgeo.readers import values
 from crabgeo.readers.files import read_bytes
 from crabgeo.readers.inputs import read_positions
-from crabgeo.readers.layouts import SPELLINGS, header_key
+from crabgeo.readers.layouts import COLUMNS, header_key
 from crabgeo.readers.sheet import HEADER_WITHIN_ROWS
 from crabgeo.readers.text import to_utf8
 
@@ -54,7 +54,7 @@ def has_header(text: str) -> bool:
     """Tell whether text is a delimited table with a column of latitudes."""
     for line in text.splitlines()[:HEADER_WITHIN_ROWS]:
         cells = [header_key(cell) for cell in re.split(r"[,;\t|]", line)]
-        if len(cells) > 1 and any(cell in SPELLINGS["latitude"] for cell in cells):
+        if len(cells) > 1 and any(cell in COLUMNS["latitude"].names for cell in cells):
             return True
     return False
 

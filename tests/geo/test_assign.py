@@ -11,6 +11,7 @@ from crabgeo.geo import grid
 from crabgeo.geo.projection import contains
 from crabgeo.geo.regions import DISTRICTS, region
 from crabgeo.geo.stat_areas import cell_polygon, cells_over
+from crabgeo.readers.inputs import read_positions
 
 
 def assign(longitude, latitude, **options):
@@ -106,3 +107,12 @@ def test_numbers_stay_numbers_in_a_workbook_and_codes_stay_text(cli, tmp_path):
     rows = list(openpyxl.load_workbook("tows.xlsx").active.values)
     assert rows[1][:6] == ("007", 57.3, -169.6, None, "1,216", "H-20")
     assert rows[2][3] == 2
+
+
+def test_arcgis_points_and_a_logbooks_minutes():
+    assert crabgeo.assign_points(FAULTS / "arcgis_point_xy.csv").station.item() == "H-20"
+    given, rows = read_positions(FAULTS / "degrees_minutes.csv", None)
+    assert (rows.latitude.item(), rows.longitude.item()) == pytest.approx((57.6667, -169.8333))
+    found = crabgeo.assign_points(FAULTS / "degrees_minutes.csv")
+    assert found.iloc[:, :5].equals(given)
+    assert found.stat_area.item() == 695730

@@ -43,6 +43,8 @@ def test_corners_as_people_write_them(pattern):
         ("Lat;Long", "{yc};-{xc}"),
         ("name,lat,lon,EW", "{letter},{y},{x},W"),
         ("latitude\tlongitude", "{n}°{nm}′N\t{w}°{wm}′W"),
+        ("POINT_X,POINT_Y", "-{x},{y}"),
+        ("LAT_DEG,LAT_MIN,LON_DEG,LON_MIN", "{n},{nm},{w},{wm}"),
         ("lat lon", "{y} -{x}"),
     ],
 )
