@@ -1,14 +1,15 @@
 """The command line. Nothing heavy is imported until a command runs."""
 
 import os
-import signal
 import sys
 from collections.abc import Sequence
-from glob import glob
 
 _INTERRUPTED = 130  # what a shell gives for Ctrl-C
 
 try:
+    import signal
+    from glob import glob
+
     from crabgeo.base.advice import speaking_to_shell
     from crabgeo.base.errors import CrabgeoError
     from crabgeo.base.notes import collecting
