@@ -15,12 +15,16 @@ from crabgeo.geo.projection import contains, project_xy, unproject_xy, usual_lon
 from crabgeo.readers.inputs import Data, as_inputs
 from crabgeo.stocks.stock import StockLike
 from crabgeo.strata.design import DesignOptions
+from crabgeo.strata.frame import Strata
 from crabgeo.survey.loading import Survey, open_survey
 
 
 def stations_of(survey: Survey) -> pd.DataFrame:
     """Give the stations in the strata, each with the area that it stands for."""
-    strata = survey.strata
+    return _stations_in(survey.strata, survey)
+
+
+def _stations_in(strata: Strata, survey: Survey) -> pd.DataFrame:
     member = strata.member[strata.member >= 0]
     return survey.samples.stations[strata.member >= 0].assign(
         stratum=strata.frame.name[member],
@@ -30,8 +34,9 @@ def stations_of(survey: Survey) -> pd.DataFrame:
 
 
 def densities_of(survey: Survey, name: str) -> pd.DataFrame:
-    """Give `stations_of` with one group's densities, in the years when it is known."""
-    group, stations = survey.samples.groups[name], stations_of(survey).assign(group=name)
+    """Give `stations_of` with one group's densities, where and when it was sampled."""
+    group = survey.samples.groups[name]
+    stations = _stations_in(group.within(survey.strata), survey).assign(group=name)
     size = len(survey.samples.stations)
     measures = {
         "number_per_nmi2": (group.number, group.counted),

@@ -86,3 +86,10 @@ def test_a_slope_subareas_share_is_that_of_its_strata(slope):
     survey = open_survey("pigkc", slope, {})
     by_weight = share_in_zone(survey, "total", load_boundary("slope-2"), by="biomass")
     assert by_weight.tolist() == pytest.approx(list(part.biomass_t / whole.biomass_t))
+
+
+def test_a_station_with_only_a_retow_is_no_empty_station_for_males(real):
+    inputs = crabgeo.read_inputs(real / "crabpack/RKC_BB.rds")
+    rows = crabgeo.station_densities("bbrkc", inputs).query("year == 2000 and station == 'E-11'")
+    assert "all_female" in set(rows.group)
+    assert "all_male" not in set(rows.group)
