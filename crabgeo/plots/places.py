@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.contour import ContourSet
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
@@ -35,7 +36,7 @@ class _Place(NamedTuple):
 _PLACES = (
     _Place("St. Paul I.", "island", -170.27, 57.18, widest_map_km=1100),
     _Place("St. George I.", "island", -169.62, 56.58, widest_map_km=1100),
-    _Place("Pribilof Is.", "island", -170.0, 56.9, narrowest_map_km=1100),
+    _Place("Pribilof Is.", "land", -172.6, 56.9, narrowest_map_km=1100),
     _Place("St. Matthew I.", "island", -172.7, 60.42),
     _Place("Nunivak I.", "land", -166.4, 60.08, widest_map_km=1400),
     _Place("St. Lawrence I.", "land", -170.2, 62.75),
@@ -50,9 +51,11 @@ _PLACES = (
 )
 CELLS = "cells"  # the id of polygons that are data, and so are not to be written on
 _ISLAND_RADIUS_M = 9000
-# In points: how far a name may move, how far before it needs a line, and its gap to a symbol.
-_REACH = {"island": 70, "land": 16, "water": 16}
-_UNAIDED, _CLEARANCE = 9, 0.6
+# These are in points.
+_REACH = {"island": 70, "land": 16, "water": 16}  # how far a name may move
+_DETOUR = 26  # how far it goes only to keep off an outline
+_UNAIDED = 9  # how far it goes without a line back to its island
+_CLEARANCE = 0.6
 
 
 def name_places(ax: Axes, extent: Extent, *, small: bool) -> None:
@@ -111,8 +114,9 @@ class Names(Artist):
             name.text.set_visible(False)
         boxes = [*_symbols(self._ax, point), *_cells(self._ax), *_writing(self._ax, renderer)]
         taken = np.vstack([*boxes, *map(self._own_ground, self._names)])
+        outlines = np.vstack([np.empty((0, 4)), *_outlines(self._ax, point)])
         for name in self._names:
-            taken = np.vstack([taken, *self._set_out(name, taken, renderer, point)])
+            taken = np.vstack([taken, *self._set_out(name, taken, outlines, renderer)])
 
     def _own_ground(self, name: _Name) -> Floats:
         """Give the box of an island, which no name may hide."""
@@ -121,16 +125,20 @@ class Names(Artist):
         return boxes if name.radius_m else boxes[:0]
 
     def _set_out(
-        self, name: _Name, taken: Floats, renderer: RendererBase, point: float
+        self, name: _Name, taken: Floats, outlines: Floats, renderer: RendererBase
     ) -> list[Floats]:
-        """Place one name, and give the box that it takes, if any."""
+        """Place one name, off the outlines too if that is near, and give the box that it takes."""
+        point = self._ax.figure.dpi / 72
         to_metres = self._ax.transData.inverted()
         name.text.set_visible(True)
         name.leader.set_data([], [])
         half = np.array(name.text.get_window_extent(renderer).size) / 2 + _CLEARANCE * point
         home = self._ax.transData.transform(name.xy)
         frame = np.array(self._ax.bbox.padded(-2 * point).extents)
-        centre = _nearest_free(home, half, name.reach_points * point, point, taken, frame)
+        near = min(name.reach_points, _DETOUR) * point
+        centre = _nearest_free(home, half, near, point, np.vstack([taken, outlines]), frame)
+        if centre is None:
+            centre = _nearest_free(home, half, name.reach_points * point, point, taken, frame)
         if centre is None:
             name.text.set_visible(False)
             return []
@@ -149,6 +157,8 @@ def _nearest_free(
     y = home[1] + np.arange(-reach - half[1], reach + half[1], step)
     x = x[(x - half[0] >= frame[0]) & (x + half[0] <= frame[2])]
     y = y[(y - half[1] >= frame[1]) & (y + half[1] <= frame[3])]
+    taken = taken[np.all((taken[:, 2:] > home - reach - 2 * half), axis=1)]
+    taken = taken[np.all((taken[:, :2] < home + reach + 2 * half), axis=1)]
     meets_column = (x[:, None] + half[0] > taken[:, 0]) & (x[:, None] - half[0] < taken[:, 2])
     meets_row = (y[:, None] + half[1] > taken[:, 1]) & (y[:, None] - half[1] < taken[:, 3])
     is_free = meets_column.astype(np.float32) @ meets_row.T.astype(np.float32) == 0
@@ -183,13 +193,20 @@ def _symbols(ax: Axes, point: float) -> Iterator[Floats]:
 
 
 def _cells(ax: Axes) -> Iterator[Floats]:
-    """Give the boxes of the cells that show a value, by their colour or their hatching."""
+    """Give the boxes of the cells that show a value, and of the patches of a surface."""
     for collection in ax.collections:
-        if collection.get_gid() == CELLS:
+        if collection.get_gid() == CELLS or isinstance(collection, ContourSet):
             for path in collection.get_paths():
-                xy = ax.transData.transform(path.vertices)
-                if len(xy):
-                    yield np.concatenate([xy.min(axis=0), xy.max(axis=0)])
+                for ring in path.to_polygons(ax.transData):
+                    yield np.concatenate([np.min(ring, axis=0), np.max(ring, axis=0)])
+
+
+def _outlines(ax: Axes, point: float) -> Iterator[Floats]:
+    """Give a small box at each vertex of the bold outlines, which are boundaries."""
+    for collection in ax.collections:
+        if not len(collection.get_facecolor()) and np.max(collection.get_linewidth()) >= 1:
+            for path in collection.get_paths():
+                yield _boxes(ax.transData.transform(path.vertices), point)
 
 
 def _writing(ax: Axes, renderer: RendererBase) -> Iterator[Floats]:
