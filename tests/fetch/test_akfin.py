@@ -236,8 +236,7 @@ def test_the_tables_give_crabpacks_own_estimates(server, fetch, real, tmp_path, 
     theirs = pd.read_csv(real / f"crabpack/{file}_bio.csv").set_index(["YEAR", "CATEGORY"])
     ours = crabgeo.estimate_survey(stock, tmp_path / "out").set_index(["year", "group"])
     theirs = theirs[[group in ours.index for group in theirs.index]]
-    theirs = theirs.drop(2000) if stock == "bbrkc" else theirs  # E-11 has only a retow
-    assert len(theirs) >= 55
+    assert len(theirs) >= 60
     found = ours.loc[theirs.index, ["abundance", "abundance_cv", "biomass_t", "biomass_cv"]]
     expected = theirs[["ABUNDANCE", "ABUNDANCE_CV", "BIOMASS_MT", "BIOMASS_MT_CV"]]
     assert found.to_numpy() == pytest.approx(expected.to_numpy(), rel=1e-9)
