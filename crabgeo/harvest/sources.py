@@ -67,7 +67,7 @@ def _model_folder(data: Data) -> Path | None:
 def _from_specimens(
     stock: Stock, strategy: Strategy, data: Data, options: DesignOptions
 ) -> Numbers:
-    inputs = inputs_for(stock, data)
+    inputs = inputs_for(stock, data, ["hauls", "specimens"])
     if not inputs.of("specimens"):
         raise InputError(
             "A harvest strategy needs crab by size: hauls with specimens, a GMACS folder or the "

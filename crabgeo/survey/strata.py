@@ -21,6 +21,7 @@ from crabgeo.strata.build import build_frame
 from crabgeo.strata.design import Design, DesignOptions
 from crabgeo.strata.frame import Strata
 from crabgeo.strata.stations import on_grid, with_nominal_positions
+from crabgeo.survey.completeness import completed
 from crabgeo.survey.samples import read_samples
 
 if TYPE_CHECKING:
@@ -76,7 +77,11 @@ def compute_strata(
 def given_stations(stock: Stock, inputs: Inputs, design: Design) -> pd.DataFrame | None:
     """Give the stations that the tables tell of, if they tell of any."""
     samples = read_samples(inputs, stock, design.retow_males)
-    return _listed_stations(inputs, stock) if samples is None else samples.stations
+    if samples is None:
+        return _listed_stations(inputs, stock)
+    if design.missing_stations == "empty":
+        samples = completed(samples, stock, inputs, design)
+    return samples.stations
 
 
 def strata_in(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import note, some, spans
+from crabgeo.base.notes import note, some, spans, warn
 from crabgeo.readers.fields import MALE
 from crabgeo.readers.inputs import Data, Inputs, as_inputs
 from crabgeo.readers.joining import yearly_removals
@@ -21,7 +21,7 @@ def read_stages(data: Data, lag_years: float, stage_mm: Sequence[float] | None) 
     """Give every year's stages and catch, in crab, and its lag from survey to fishery."""
     if not 0 <= lag_years <= 1:
         raise InputError(f"The lag from survey to fishery is 0 to 1 year, not {lag_years}.")
-    table = _given(as_inputs(data), stage_mm).set_index("year")
+    table = _given(as_inputs(data, ["recruit series"]), stage_mm).set_index("year")
     table = table.reindex(pd.RangeIndex(table.index[0], table.index[-1] + 1, name="year"))
     if (lacking := table.catch.isna().iloc[:-1]).any():
         raise InputError(
@@ -49,10 +49,14 @@ def _given(inputs: Inputs, stage_mm: Sequence[float] | None) -> pd.DataFrame:
     if not inputs.of("removals"):
         raise InputError("A size composition needs a table of removals, with retained_number.")
     inputs.note_unused("size composition", "removals")
-    sizes = pd.concat([source.rows for source in inputs.of("size composition")]).drop_duplicates()
+    sizes = joined(inputs.of("size composition"), "sex", "length_mm", "shell", "stratum")
     stages = stages_from_sizes(sizes, stage_mm)
     stages = stages.reindex(pd.RangeIndex(stages.index[0], stages.index[-1] + 1, name="year"))
     catch = yearly_removals(inputs.of("removals")).set_index("year").retained_number
+    last = catch.last_valid_index()
+    if last is not None and stages.index[0] <= last < stages.index[-1] - 1:
+        warn(f"The removals end in {last:.0f}, so the surveys after {last + 1:.0f} are left out.")
+        stages = stages.loc[: last + 1]
     return stages.assign(catch=catch, lag_years=np.nan).reset_index()
 
 

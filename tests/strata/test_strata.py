@@ -49,14 +49,21 @@ def test_two_halves_have_the_area_of_the_whole(method):
 
 def test_cells_beyond_the_stock_join_where_the_data_cover_them():
     tows = densities(G20=1, H20=3, G02=2)
-    found = crabgeo.estimate_survey("pibkc", tows, boundary="pibkc-stock-area,nmfs-513")
+    found = crabgeo.estimate_survey(
+        "pibkc", tows, boundary="pibkc-stock-area,nmfs-513", missing_stations="untowed"
+    )
     assert (found.n_stations.item(), found.area_nmi2.item()) == (3, 28_070 + 401)
     assert said(found, "the data lack")
 
 
+def test_stations_without_a_row_count_if_they_were_empty():
+    found = crabgeo.compute_strata("pibkc", densities(G20=1, H20=3), missing_stations="empty")
+    assert found.n_stations.item() == 70
+
+
 def test_a_hot_spot_is_a_stratum_of_its_own():
     tows = pd.concat([densities(G20=100)] * 4 + [densities(H20=1, I20=3)]).assign(hauljoin=range(6))
-    found = crabgeo.estimate_survey("pibkc", tows, hot_spots=True)
+    found = crabgeo.estimate_survey("pibkc", tows, hot_spots=True, missing_stations="untowed")
     assert found.abundance.item() == 401 * 100 + (28_070 - 401) * 2
 
 
