@@ -25,6 +25,7 @@ _MEANINGS = [
     "Tweedie variance = dispersion × mean ^ power",
     "Between 1 (as counts) and 2 (as a gamma)",
 ]
+_AS_COUNTS = 1.05
 _THIN_SURVEY = 0.75  # of the knots
 
 
@@ -62,6 +63,11 @@ def explain_fit(fit: Fitted) -> None:
     )
     for reason, rows in table.groupby("held"):
         note(f"Held without a standard error, as {reason}: {some(rows.parameter)}.")
+    if seen.measure == "abundance" and fit.estimate.parameters.power < _AS_COUNTS:
+        note(
+            "Crab come in whole numbers, so a power near 1 is usual for abundance. The dispersion "
+            "is then about the density of one crab in a tow."
+        )
     towed = seen.tows.year[seen.tows.station.isin(seen.knots.index)].value_counts()
     if len(thin := towed.index[towed < _THIN_SURVEY * len(seen.knots)]):
         note(

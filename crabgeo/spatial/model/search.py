@@ -13,7 +13,7 @@ from crabgeo.spatial.model.laplace import Laplace, Model, one_thread
 from crabgeo.spatial.model.parameters import HIGHEST, LOWEST, Parameters
 
 LARGEST_GRADIENT = 0.01  # of a fit that has converged
-_AIM = 0.002
+_AIM = 0.004
 # The rough standard errors of the parameters' vector, relative to each other. Searching in these
 # units takes fewer steps.
 _UNITS = np.array([1.0, 1.6, 0.8, 2.0, 1.2, 0.35, 0.6])
@@ -132,18 +132,18 @@ class _Search:
                 return first_value + 1000, np.zeros(len(units))
             return value, gradient * units
 
+        def stop_when_level(position: Floats) -> None:
+            if steepest_slope(position * units, scaled(position)[1] / units) < _AIM:
+                raise StopIteration
+
         found = optimize.minimize(
             scaled,
             start / units,
             jac=True,
             method="L-BFGS-B",
             bounds=np.column_stack([LOWEST / units, HIGHEST / units]),
-            options={
-                "gtol": _AIM * units.min(),
-                "ftol": 0,
-                "maxcor": 30,
-                "maxfun": _MOST_EVALUATIONS,
-            },
+            callback=stop_when_level,
+            options={"gtol": 0, "ftol": 0, "maxcor": 30, "maxfun": _MOST_EVALUATIONS},
         )
         return np.asarray(found.x * units)
 
