@@ -17,6 +17,7 @@ _AIM = 0.004
 # The rough standard errors of the parameters' vector, relative to each other. Searching in these
 # units takes fewer steps.
 _UNITS = np.array([1.0, 1.6, 0.8, 2.0, 1.2, 0.35, 0.6])
+_SDS, _KNEES = slice(1, 4), np.array([1.0, 0.3, 0.2])
 _LONGEST_FIRST_STEP = 0.3
 _CURVATURE_STEP = 1e-3
 _FLAT = 0.05  # a curvature that would give a standard error of 4.5 in the logarithm
@@ -81,6 +82,33 @@ def _usual_start(model: Model) -> Parameters:
     )
 
 
+@dataclass(frozen=True)
+class _Axes:
+    """The scale of the search: the parameters' vector in some units, but for the three SDs.
+
+    Those go as ln(1 + (SD / knee)²) / 2. On the logarithm alone, an SD that is likeliest at zero
+    would creep toward its bound for dozens of steps.
+    """
+
+    units: Floats
+
+    def position(self, vector: Floats) -> Floats:
+        bent = vector.copy()
+        bent[_SDS] = np.log1p((np.exp(vector[_SDS]) / _KNEES) ** 2) / 2
+        return bent / self.units
+
+    def vector(self, position: Floats) -> Floats:
+        vector = position * self.units
+        vector[_SDS] = np.log(_KNEES) + np.log(np.expm1(2 * vector[_SDS])) / 2
+        return vector
+
+    def slopes(self, position: Floats) -> Floats:
+        """Give the derivative of each element of `vector` in its position."""
+        slopes = self.units.copy()
+        slopes[_SDS] /= -np.expm1(-2 * (position * self.units)[_SDS])
+        return slopes
+
+
 class _Search:
     """Evaluates the objective, each time from the last mode."""
 
@@ -123,29 +151,30 @@ class _Search:
         # L-BFGS-B first steps by the whole gradient, which could leave the fields no mode.
         first_value, first_gradient = self.evaluate(start)
         reach = max(np.abs(first_gradient * _UNITS**2).max(), 100 * _LONGEST_FIRST_STEP)
-        units = _UNITS * np.sqrt(_LONGEST_FIRST_STEP / reach)
+        axes = _Axes(_UNITS * np.sqrt(_LONGEST_FIRST_STEP / reach))
 
-        def scaled(position: Floats) -> tuple[float, Floats]:
+        def objective(position: Floats) -> tuple[float, Floats]:
             try:
-                value, gradient = self.evaluate(position * units)
+                value, gradient = self.evaluate(axes.vector(position))
             except FitError:  # a step too far, from which a high value turns the search back
-                return first_value + 1000, np.zeros(len(units))
-            return value, gradient * units
+                return first_value + 1000, np.zeros(len(position))
+            return value, gradient * axes.slopes(position)
 
         def stop_when_level(position: Floats) -> None:
-            if steepest_slope(position * units, scaled(position)[1] / units) < _AIM:
+            gradient = objective(position)[1] / axes.slopes(position)
+            if steepest_slope(axes.vector(position), gradient) < _AIM:
                 raise StopIteration
 
         found = optimize.minimize(
-            scaled,
-            start / units,
+            objective,
+            axes.position(start),
             jac=True,
             method="L-BFGS-B",
-            bounds=np.column_stack([LOWEST / units, HIGHEST / units]),
+            bounds=np.column_stack([axes.position(LOWEST), axes.position(HIGHEST)]),
             callback=stop_when_level,
             options={"gtol": 0, "ftol": 0, "maxcor": 30, "maxfun": _MOST_EVALUATIONS},
         )
-        return np.asarray(found.x * units)
+        return axes.vector(found.x)
 
     def curvature(self, vector: Floats, gradient: Floats) -> Floats:
         """Give the Hessian in the parameters that are not at a bound, by differences."""
