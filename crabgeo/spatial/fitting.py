@@ -203,12 +203,15 @@ def fit_with_boundary(
     area, hole = design.area, design.hole  # read first, so that a bad file costs no fit
     whole: DesignOptions = {**options, "boundary": None, "exclude": None}
     if saved is None:
-        fit = fit_survey(
-            shelf_survey(stock, [] if data is None else data, whole),
-            group,
-            last_year,
-            measure,
-            progress,
+        tables = [] if data is None else data
+        fit = fit_spatial_model(
+            stock,
+            tables,
+            index=group,
+            measure=measure,
+            end_year=last_year,
+            progress=progress,
+            **whole,
         )
     elif data is None:
         fit = fit_for_stock(saved, load_stock(stock), group, measure).through(last_year)
