@@ -1,7 +1,10 @@
 """The stations that a stock's design calls for in a year, to compare a table's with."""
 
 import numpy as np
+import pandas as pd
 
+from crabgeo.base.errors import InputError
+from crabgeo.base.notes import some
 from crabgeo.geo import grid
 from crabgeo.geo.boundaries import Boundary
 from crabgeo.geo.projection import contains
@@ -56,3 +59,23 @@ class StationPlan:
             if year in each.years
         }
         return dense.get(name, self.nmi2(year) - sum(dense.values()))
+
+    def in_recorded_strata(self, empty: pd.DataFrame, caught: pd.DataFrame) -> pd.DataFrame:
+        """Put empty tows into the strata that a table of catches gives their neighbours."""
+        recorded = caught.dropna(subset=["stratum", "area_nmi2"])
+        empty = empty.astype({"stratum": "str"})
+        for year in recorded.year.unique():
+            designed, known = self.strata(year), recorded[recorded.year == year]
+            lacking = empty.station[(empty.year == year) & empty.area_nmi2.isna()]
+            for name, rows in lacking.groupby(lacking.map(designed)).groups.items():
+                twins = known[known.station.map(designed) == name].drop_duplicates("stratum")
+                if len(twins) > 1:
+                    raise InputError(
+                        f"{twins.file.iloc[0]} has strata of its own ({some(twins.stratum)}), and "
+                        "does not tell which the empty tows are in. Give a haul table that does."
+                    )
+                stratum, nmi2 = str(name), self.stratum_nmi2(year, str(name))
+                if len(twins):
+                    stratum, nmi2 = twins.stratum.iloc[0], twins.area_nmi2.iloc[0]
+                empty.loc[rows, "stratum"], empty.loc[rows, "area_nmi2"] = stratum, nmi2
+        return empty

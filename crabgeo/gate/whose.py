@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from crabgeo.base.arrays import Bools
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import count, note, some, warn
-from crabgeo.geo import grid
+from crabgeo.geo import grid, slope
 from crabgeo.readers import owners
 from crabgeo.readers.inputs import Source
 from crabgeo.readers.layouts import header_key
@@ -26,6 +27,7 @@ _SURVEYS = {
 }
 # The shelf survey stops at 200 m, where the slope survey starts; a tow may stray a little.
 _SHALLOWEST_SLOPE_M, _DEEPEST_SHELF_M = 150, 300
+_OFF_SLOPE_DEGREES = 0.5  # well beyond the error of the built-in outline
 _KING_CRAB_CODES = range(69000, 69400)
 
 
@@ -179,7 +181,7 @@ def _hauls_that_count(source: Source, stock: Stock) -> Source:
 
 
 def _of_another_survey(rows: pd.DataFrame, kind: str) -> Bools:
-    """Mark hauls by their survey's name; failing that by depth, and failing that by station."""
+    """Mark hauls by their survey's name; failing that by their depth, station and position."""
     said = rows.survey.map({name: _survey_named(name) for name in rows.survey.dropna().unique()})
     if (said == "slope").any():
         said = said.replace("either", "shelf")
@@ -189,11 +191,20 @@ def _of_another_survey(rows: pd.DataFrame, kind: str) -> Bools:
         unlike = (rows.depth_m > _DEEPEST_SHELF_M) & ~on_grid
     else:
         # A haul without a stratum goes by its place anyway, but the two surveys share numbers.
-        on_shelf = (rows.depth_m < _SHALLOWEST_SLOPE_M) | (rows.depth_m.isna() & on_grid)
-        on_shelf |= on_grid & (rows.depth_m < 200)
+        on_shelf = (rows.depth_m < _SHALLOWEST_SLOPE_M) | (on_grid & ~(rows.depth_m >= 200))
+        only_placed = rows.stratum.notna() & rows.depth_m.isna() & rows.longitude.notna()
+        if only_placed.any():
+            on_shelf[only_placed] |= _far_from_slope(rows[only_placed])
         unlike = rows.stratum.notna() & on_shelf
     is_told = said.isin(["shelf", "slope", "elsewhere"])
     return np.asarray(np.where(is_told, said != kind, unlike))
+
+
+def _far_from_slope(rows: pd.DataFrame) -> Bools:
+    strata = shapely.union_all(slope.approximate_strata().to_numpy())
+    shapely.prepare(strata)
+    hauls = shapely.points(rows.longitude, rows.latitude)
+    return np.asarray(~shapely.dwithin(strata, hauls, _OFF_SLOPE_DEGREES))
 
 
 def _survey_named(text: str) -> str:

@@ -10,12 +10,14 @@ from typing import Literal, NamedTuple
 
 from crabgeo.base.errors import InputError, WrongTypeError, unknown
 from crabgeo.base.units import Dimension, Unit, units_of
-from crabgeo.readers.layouts import AS_BIOMASS, COLUMNS, CUSTOMS, header_key
+from crabgeo.readers.layouts import AS_BIOMASS, COLUMNS, CONVENTIONS, header_key
 from crabgeo.readers.sheet import Sheet
 
-Basis = Literal["header", "--column", "metadata", "custom", "unit column", ""]
+Basis = Literal["header", "--column", "metadata", "convention", "unit column", ""]
 _LONGEST_UNIT_WORDS = 4
-_OF_CUSTOMS = {header_key(n) for each in CUSTOMS for n in (*each.marks.split(), *each.meanings)}
+_OF_CONVENTIONS = {
+    header_key(n) for each in CONVENTIONS for n in (*each.marks.split(), *each.meanings)
+}
 
 
 class Meaning(NamedTuple):
@@ -41,6 +43,8 @@ def meanings(key: str) -> tuple[Meaning, ...]:
     >>> [(each.column, each.unit.name) for each in meanings("retained1000lb")]
     [('retained_t', 'thousand lb')]
     """
+    if not key[:1].isalpha():
+        return ()  # most cells that are tried for a header are numbers
     found = (next(_meanings_as(column, key), None) for column in COLUMNS)
     return tuple(meaning for meaning in found if meaning)
 
@@ -52,7 +56,7 @@ def _meanings_as(column: str, key: str) -> Iterator[Meaning]:
     for preference, (name, usual) in enumerate(names.items()):
         if key == name and dimension and usual:
             unit = None if usual == AS_BIOMASS else units_of(dimension)[usual]
-            yield Meaning(column, preference, unit, "custom")
+            yield Meaning(column, preference, unit, "convention")
         elif key == name:
             yield Meaning(column, preference)
         elif dimension and key.startswith(name):
@@ -106,25 +110,25 @@ class Renames:
         return cls({header_key(theirs): ours for ours, theirs in (columns or {}).items()})
 
     def __contains__(self, key: object) -> bool:
-        return key in self.ours_for or key in _OF_CUSTOMS or bool(meanings(str(key)))
+        return key in self.ours_for or key in _OF_CONVENTIONS or bool(meanings(str(key)))
 
 
 def meanings_in(sheet: Sheet, renames: Renames) -> list[list[Meaning]]:
     """Give what each of a sheet's columns may stand for."""
     titles = list(sheet.cells.columns)
     keys = [header_key(title) for title in titles]
-    customary = {
+    conventional = {
         header_key(theirs): header_key(ours)
-        for custom in CUSTOMS
-        if all(header_key(mark) in keys for mark in custom.marks.split())
-        for theirs, ours in custom.meanings.items()
+        for convention in CONVENTIONS
+        if all(header_key(mark) in keys for mark in convention.marks.split())
+        for theirs, ours in convention.meanings.items()
     }
     found = []
     for title, key in zip(titles, keys, strict=True):
         if key in renames.ours_for:
             own = _as_renamed(sheet.name, title, renames.ours_for[key])
-        elif key in customary:
-            own = [each._replace(basis="custom") for each in meanings(customary[key])]
+        elif key in conventional:
+            own = [each._replace(basis="convention") for each in meanings(conventional[key])]
         else:
             own = list(meanings(key))
         found.append([_with_metadata(sheet, title, meaning) for meaning in own])

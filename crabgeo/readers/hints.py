@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 
 from crabgeo.base.units import USUAL_UNITS
-from crabgeo.readers.headers import unit_within
-from crabgeo.readers.layouts import COLUMNS, KINDS, lacking
+from crabgeo.readers.headers import meanings, unit_within
+from crabgeo.readers.layouts import COLUMNS, KINDS, header_key, lacking
 from crabgeo.readers.table import Table
 
 # Of kinds that are equally near, the one that people most often write by hand.
 _LIKELIEST = ("biomass series", "station densities", "bycatch", "removals", "hauls", "specimens")
 _OF_ANY_KIND = {"year", "crab_year", "date", "cruise"}
+_WEIGHTS = {"biomass_t", "catch_kg", "retained_t", "bycatch_t"}  # whose names people mix
 
 
 def not_recognised(table: Table, expecting: Sequence[str]) -> str:
@@ -19,7 +20,7 @@ def not_recognised(table: Table, expecting: Sequence[str]) -> str:
     needs = lacking(kind, table.columns)
     lacks = "; ".join(need.replace("|", " or ").replace("+", " and ") for need in needs)
     columns = [column for need in needs for column in re.split(r"[|+]", need)]
-    remedies = (_remedy(table, column) for column in columns)
+    remedies = (_remedy(table, kind, column) for column in columns)
     remedy = next(filter(None, remedies), None)
     if remedy is None:
         remedy = "Rename your columns, or map them with --column OURS=THEIRS."
@@ -46,16 +47,18 @@ def _nearest_kind(table: Table, kinds: Sequence[str]) -> str:
     return min(kinds, key=distance)
 
 
-def _remedy(table: Table, column: str) -> str | None:
+def _remedy(table: Table, kind: str, column: str) -> str | None:
     """Offer a header that may be a quantity. The unit offered is only ever the header's own."""
     dimension = COLUMNS[column].dimension
     if dimension is None or dimension == "share":
         return None
     if title := table.without_unit.get(column):
         return without_unit(column, title)
-    taken = {table.title(name) for name in table.columns}
+    needed = re.split(r"[|+]", "|".join(KINDS[kind]))
+    taken = {table.title(name) for name in needed if name in table}
     for title in (*table.sheet.cells.columns, *table.sheet.other_headers):
-        if title not in taken and (unit := unit_within(title, dimension)):
+        is_other = any(each.column not in _WEIGHTS for each in meanings(header_key(title)))
+        if title not in taken and not is_other and (unit := unit_within(title, dimension)):
             spelt = unit.name.replace("²", "2").replace("/", "_per_").replace(" ", "_")
             ours = f"{_stem(column)}_{spelt.removeprefix('crab_')}"
             return f"If that is '{title}', give --column {ours}={_quoted(title)}."

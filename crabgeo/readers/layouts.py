@@ -21,7 +21,7 @@ def header_key(header: object) -> str:
 
 
 class Column(NamedTuple):
-    """A column's names in order of preference, each with the unit that it has by custom, if any.
+    """A column's names in order of preference, each with any unit that it has by convention.
 
     A quantity has a dimension, and any of its names may be followed by any unit of that.
     """
@@ -184,7 +184,7 @@ _MEASURED = (
 MEASURED_KEYS = frozenset(_label(_MEASURED).names)
 
 
-class Custom(NamedTuple):
+class Convention(NamedTuple):
     """What some headers mean in one program's output, which is known by other headers."""
 
     marks: str
@@ -196,15 +196,15 @@ _SHELLFISH_CPUE = {
     "cpue_kg": "biomass_kg_per_nmi2",
     "cpue_lbs": "biomass_lb_per_nmi2",
 }
-CUSTOMS = (
+CONVENTIONS = (
     # crabpack, and the other tables of NMFS's Shellfish Assessment Program
-    Custom("cpue cpue_mt", _SHELLFISH_CPUE),
-    Custom("cpue cpue_lbs", _SHELLFISH_CPUE),
-    Custom("cpue cpue_kg count", _SHELLFISH_CPUE),
+    Convention("cpue cpue_mt", _SHELLFISH_CPUE),
+    Convention("cpue cpue_lbs", _SHELLFISH_CPUE),
+    Convention("cpue cpue_kg count", _SHELLFISH_CPUE),
     # NMFS's public files of groundfish survey catches
-    Custom("wtcpue sid", {"wtcpue": "biomass_kg_per_ha", "numcpue": "number_per_ha"}),
-    Custom("log_est se", {"se": "log_se"}),  # sdmTMB
-    Custom("time std_error_for_ln_estimate", {"time": "year"}),  # VAST
+    Convention("wtcpue sid", {"wtcpue": "biomass_kg_per_ha", "numcpue": "number_per_ha"}),
+    Convention("log_est se", {"se": "log_se"}),  # sdmTMB
+    Convention("time std_error_for_ln_estimate", {"time": "year"}),  # VAST
 )
 
 _WHEN = "year|date|cruise"

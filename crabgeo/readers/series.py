@@ -23,7 +23,9 @@ def _once(table: Table, rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     repeated = rows.duplicated()
     if (clash := rows.duplicated(keys) & ~repeated).any():
         told_by = unread.telling_apart(table, rows[keys])
-        remedy = f"Keep the rows of one '{told_by}'" if told_by else "Keep one row"
+        remedy = (
+            f"'{told_by}' splits it: give one row, for the whole" if told_by else "Keep one row"
+        )
         year = "crab_year" if "crab_year" in table else "year"
         table.refuse(clash, year, f"is listed twice, with different values. {remedy}")
     if repeated.any():

@@ -200,7 +200,7 @@ def _check_area_of_densities(table: Table, per_nmi2: Floats) -> None:
         f"it mean tows of {swept:.2g} nmi², where NMFS's sweep about 0.013. Name each density's "
         f"unit, as in --column number_per_km2={title}."
     )
-    if table.meaning("number_per_nmi2").basis == "custom":
+    if table.meaning("number_per_nmi2").basis == "convention":
         raise InputError(said)
     warn(said)
 

@@ -48,14 +48,19 @@ class Table:
         def preference(entry: tuple[int, Meaning]) -> tuple[bool, bool, int, bool]:
             place, meaning = entry
             renamed = header_key(sheet.cells.columns[place]) in renames.ours_for
-            return not renamed, meaning.lacks_unit, meaning.preference, meaning.basis == "custom"
+            return (
+                not renamed,
+                meaning.lacks_unit,
+                meaning.preference,
+                meaning.basis == "convention",
+            )
 
         for place, meaning in sorted(found, key=preference):
             if meaning.column not in self._places:
                 self._places[meaning.column], self._meanings[meaning.column] = place, meaning
         for column, meaning in list(self._meanings.items()):
             if column in _IN_ROW_UNITS and self._row_units is not None:
-                if meaning.basis in ("", "custom") and column not in _SPREADS:
+                if meaning.basis in ("", "convention") and column not in _SPREADS:
                     self._meanings[column] = meaning._replace(unit=None, basis="unit column")
             elif meaning.lacks_unit:
                 self.without_unit[column] = self.title(column)
@@ -88,9 +93,9 @@ class Table:
         return meaning.unit.name if meaning.unit else ""
 
     def is_bare(self, column: str, *names: str) -> bool:
-        """Tell whether a column has one of some headers, and only custom says what its unit is."""
-        by_custom = column in self and self.meaning(column).basis == "custom"
-        return by_custom and header_key(self.title(column)) in map(header_key, names)
+        """Tell whether a column has one of some headers, and its unit only by convention."""
+        by_convention = column in self and self.meaning(column).basis == "convention"
+        return by_convention and header_key(self.title(column)) in map(header_key, names)
 
     def cells(self, column: str) -> pd.Series:
         """Give a column as it stands."""

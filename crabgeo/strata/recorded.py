@@ -53,7 +53,9 @@ def _listed(inputs: Inputs, years: list[int], on_shelf: bool) -> pd.DataFrame:
 
 
 def _by_year(rows: pd.DataFrame, key: str, value: str) -> dict[int, dict[str, Any]]:
-    rows = rows.dropna(subset=[key, value]).drop_duplicates(["year", key, value])
+    rows = rows.dropna(subset=[key, value])
+    # The same area in two units may differ in its last digits.
+    rows = rows[~rows[["year", key, value]].round(3).duplicated().to_numpy()]
     if (clash := rows.duplicated(["year", key])).any():
         first = rows[clash].iloc[0]
         raise InputError(

@@ -35,24 +35,30 @@ def coverage(samples: Samples, stock: Stock, inputs: Inputs, design: Design) -> 
     ``absent`` names the stations without a row, and ``absent_anywhere`` those beyond the boundary
     too. A strata table that lists a year's stations is that year's design.
     """
-    stations, plan, boundary = samples.stations, StationPlan(stock), design.cut_to(stock)
-    listed = recorded_strata(inputs, stations.assign(stratum=None), on_shelf=True).members
+    stations, plan = samples.stations, StationPlan(stock)
+    # A domain's weights come from all the stock's stations.
+    boundary = None if design.method == "domain" else design.cut_to(stock)
+    listed = {}
+    if inputs.of("strata"):
+        listed = recorded_strata(inputs, stations.assign(stratum=None), on_shelf=True).members
     rows = []
-    for year, towed in stations.groupby("year").station:
+    station = stations.station.to_numpy(object)
+    for year, places in sorted(stations.groupby("year").indices.items()):
+        towed = set(station[places])
         names = list(plan.strata(year))
         if year in listed:
             names = [name for name in names if name in listed[year]]
         if not design.corners:
             names = [name for name in names if not grid.is_corner(name)]
-        absent = sorted(set(names) - set(towed))
+        absent = sorted(set(names) - towed)
         if boundary is not None:
             names = stations_within(boundary, names)
-        n_towed = len(set(names) & set(towed))
+        n_towed = len(set(names) & towed)
         n_design = len(names)
         partly = year not in listed and plan.share_surveyed(year) < 1
         if partly:
             # Only the area of an early survey is known, and corner stations stood in for cells.
-            n_towed += sum(map(grid.is_corner, set(towed) - set(names)))
+            n_towed += sum(map(grid.is_corner, towed - set(names)))
             n_design = round(n_design * plan.share_surveyed(year)) if boundary is None else n_towed
         inside = [name for name in absent if name in names]
         rows.append((year, n_design, max(n_design - n_towed, 0), partly, inside, absent))
@@ -182,27 +188,11 @@ def _with_empty_tows(
 
 
 def _empty_stations(towed: pd.DataFrame, names: list[str], plan: StationPlan) -> pd.DataFrame:
-    """List one year's absent stations, in the strata that the table gives their neighbours."""
-    year = int(towed.year.iloc[0])
-    empty = pd.DataFrame({"year": year, "station": names, "on_grid": True, "n_hauls": 1})
-    empty = empty.assign(n_first=1, file=towed.file.iloc[0], row=0, stratum=None)
+    """List one year's absent stations."""
+    empty = pd.DataFrame({"year": towed.year.iloc[0], "station": names, "on_grid": True})
+    empty = empty.assign(n_hauls=1, n_first=1, file=towed.file.iloc[0], row=0, stratum=None)
     empty[["longitude", "latitude", "depth_m", "temperature_c", "area_nmi2"]] = np.nan
-    recorded, designed = towed.dropna(subset=["stratum", "area_nmi2"]), plan.strata(year)
-    if recorded.empty:
-        return empty
-    for name, rows in empty.groupby(empty.station.map(designed)).groups.items():
-        twins = recorded[recorded.station.map(designed) == name].drop_duplicates("stratum")
-        if len(twins) > 1:
-            raise InputError(
-                f"{twins.file.iloc[0]} has strata of its own in {year} ({some(twins.stratum)}), "
-                "and does not tell which the absent stations are in. Add the haul table."
-            )
-        if len(twins):
-            stratum, nmi2 = twins.stratum.iloc[0], twins.area_nmi2.iloc[0]
-        else:
-            stratum, nmi2 = name, plan.stratum_nmi2(year, str(name))
-        empty.loc[rows, ["stratum", "area_nmi2"]] = stratum, nmi2
-    return empty
+    return plan.in_recorded_strata(empty, towed)
 
 
 def check_positions(stations: pd.DataFrame, counted: Bools) -> None:

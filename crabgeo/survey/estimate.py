@@ -11,6 +11,7 @@ import pandas as pd
 
 from crabgeo.base.arrays import Floats, sum_by
 from crabgeo.base.checks import check_choice, check_draws, split_names
+from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import noted
 from crabgeo.base.parallel import Progress, map_in_batches
@@ -32,6 +33,7 @@ _MEASURES = {
 }
 
 
+@documented
 @noted
 def estimate_survey(
     stock: StockLike,
@@ -50,14 +52,48 @@ def estimate_survey(
 ) -> pd.DataFrame:
     """Estimate abundance and biomass, with CVs and intervals, for each year and group.
 
-    ``by`` splits them by any of ``stratum``, ``subarea``, ``size`` (in bins of ``bin_mm``) and
-    ``shell``. A ``"bootstrap"`` interval redraws the stations within strata. ``layout`` gives
-    crabpack's columns instead, or the recruits and postrecruits for `fit_catch_survey`.
+    Each stratum's mean density is expanded to its area, and the strata are added up.
+
+    Parameters
+    ----------
+    {stock}
+    {data}
+    by : str or list of str, optional
+        Split the estimates by any of ``"stratum"``, ``"subarea"``, ``"size"`` and ``"shell"``.
+    bin_mm : float, default 5
+        The width of a size bin, in mm.
+    layout : {"crabgeo", "crabpack", "csa"}, default "crabgeo"
+        ``"crabpack"`` gives crabpack's columns instead, and ``"csa"`` the recruits and
+        postrecruits for `fit_catch_survey`.
+    interval : {"lognormal", "normal", "bootstrap"}, default "lognormal"
+        The kind of interval. The bootstrap redraws the stations within their strata.
+    {level}
+    replicates : int, default 1000
+        The number of bootstrap replicates.
+    {seed}
+    {executor}
+    {progress}
+
+    Other Parameters
+    ----------------
+    {design_options}
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``year``, ``group`` and class of ``by``: ``n_stations``, of which
+        ``n_positive`` had crab; the ``area_nmi2`` that they stand for; ``abundance`` in crab and
+        ``biomass_t`` in tonnes, with ``abundance_cv`` and ``biomass_cv``; the ``n_hauls`` and the
+        ``n_crab`` measured; and the intervals, ``abundance_lower``, ``abundance_upper``,
+        ``biomass_lower_t`` and ``biomass_upper_t``. What is unknown is empty.
+
+        {notes}
 
     Examples
     --------
     >>> tows = pd.DataFrame({"year": 2024, "station": ["G-20", "H-20"], "num_cpue": [0, 10]})
-    >>> estimate_survey("pibkc", tows)[["abundance", "abundance_cv"]].values.tolist()
+    >>> found = estimate_survey("pibkc", tows, missing_stations="untowed")
+    >>> found[["abundance", "abundance_cv"]].values.tolist()
     [[140350.0, 1.0]]
     """
     by = split_names(by, (*_AREAS, *_CLASSES))

@@ -11,6 +11,7 @@ from crabgeo.base.arrays import Floats, Ints, sum_by
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import collecting, count, note, some, spans, warn
 from crabgeo.gate.entry import inputs_for
+from crabgeo.gate.station_plan import StationPlan
 from crabgeo.readers.fields import FEMALE
 from crabgeo.readers.inputs import Inputs, Source
 from crabgeo.readers.stacking import stack
@@ -251,7 +252,7 @@ def _from_densities(
     inputs: Inputs, stock: Stock, on_shelf: bool, rule: RetowMales | None
 ) -> Samples:
     rows = stack(inputs.of("station densities"))
-    rows = pd.concat([rows, _empty_tows(rows, inputs, on_shelf)], ignore_index=True)
+    rows = pd.concat([rows, _empty_tows(rows, inputs, stock)], ignore_index=True)
     rows["tow"] = rows.groupby(haul_tables.tow_keys(rows), dropna=False).ngroup()
     tows = gather(rows.drop_duplicates("tow").set_index("tow").sort_index(), on_shelf, rule)
     rows = haul_tables.once(
@@ -279,7 +280,7 @@ def _group_of(name: str, rows: pd.DataFrame, tows: Tows) -> Densities:
     return _of_males(found, tows) if "male" in name and not is_female else found
 
 
-def _empty_tows(rows: pd.DataFrame, inputs: Inputs, on_shelf: bool) -> pd.DataFrame | None:
+def _empty_tows(rows: pd.DataFrame, inputs: Inputs, stock: Stock) -> pd.DataFrame | None:
     """Give the hauls that the densities lack, in the years when those list only catches."""
     if not inputs.of("hauls"):
         return None
@@ -289,7 +290,7 @@ def _empty_tows(rows: pd.DataFrame, inputs: Inputs, on_shelf: bool) -> pd.DataFr
     if hauls.empty:
         note("The densities tell which stations were towed; the hauls add depth and temperature.")
         return None
-    keys = haul_tables.shared_keys(rows, hauls)
+    keys, on_shelf = haul_tables.shared_keys(rows, hauls), stock.survey.kind == "shelf"
     if not keys and not on_shelf:
         raise InputError(
             f"{some(rows.file)} has no empty tow, and cannot be matched to the haul table. Both "
@@ -307,12 +308,11 @@ def _empty_tows(rows: pd.DataFrame, inputs: Inputs, on_shelf: bool) -> pd.DataFr
         has_row = pd.MultiIndex.from_frame(hauls[["year", "station"]]).isin(given)
     note(f"{count((~has_row).sum(), 'haul')} without a row of densities counted as empty.")
     empty = hauls.loc[~has_row, hauls.columns.intersection(rows.columns)].assign(own=False)
-    if on_shelf and rows.area_nmi2.notna().any() and empty.area_nmi2.isna().all():
-        raise InputError(
-            f"{some(rows.file)} gives strata and their areas, but the haul table does not for the "
-            "empty tows. Add them there, or remove the areas to use the stock's own strata."
-        )
-    return empty
+    if not on_shelf or rows.area_nmi2.isna().all():
+        return empty
+    with collecting(alone=True):
+        empty, caught = (table.assign(station=on_grid(table)) for table in (empty, rows))
+    return StationPlan(stock).in_recorded_strata(empty, caught)
 
 
 def _without_overlap(rows: pd.DataFrame) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import crabgeo
 from crabgeo.simulate import STOCK_FILE
 
+UNTOWED = {"missing_stations": "untowed"}
 HAULS = pd.DataFrame(
     {"hauljoin": [1, 2], "year": 2024, "station": ["G-20", "H-20"], "area_swept": 0.01}
 )
@@ -56,7 +57,10 @@ def test_a_stratum_without_crab_leaves_the_total_a_number():
 def test_each_year_gets_its_own_area():
     strata = pd.DataFrame({"year": [2021, 2022], "stratum": "A", "area_nmi2": [100, 300]})
     tows = pd.concat([densities(year, G20=1, H20=3) for year in (2021, 2022)]).assign(stratum="A")
-    assert crabgeo.estimate_survey("pibkc", [tows, strata]).abundance.tolist() == [200, 600]
+    assert crabgeo.estimate_survey("pibkc", [tows, strata], **UNTOWED).abundance.tolist() == [
+        200,
+        600,
+    ]
 
 
 def test_an_impossible_area_is_refused_with_its_likely_unit():
@@ -91,7 +95,7 @@ def test_a_station_that_excel_made_a_date():
     with pytest.raises(crabgeo.InputError, match=r"row 2.*25-Feb.*Excel"):
         crabgeo.estimate_survey("pibkc", tows)
     placed = tows.assign(longitude=[-169.55, -169.6], latitude=[57, 57.33])
-    assert crabgeo.estimate_survey("pibkc", placed).n_stations.item() == 2
+    assert crabgeo.estimate_survey("pibkc", placed, **UNTOWED).n_stations.item() == 2
 
 
 @given(st.randoms())
@@ -121,15 +125,17 @@ def test_a_stocks_own_groups_divide_the_legal_males(simulated):
 
 def test_intervals():
     tows = densities(G20=1, H20=3)
-    normal = crabgeo.estimate_survey("pibkc", tows, interval="normal", level=0.6826895).iloc[0]
+    normal = crabgeo.estimate_survey(
+        "pibkc", tows, interval="normal", level=0.6826895, **UNTOWED
+    ).iloc[0]
     assert (normal.biomass_lower_t, normal.biomass_upper_t) == pytest.approx((28_070, 3 * 28_070))
-    lognormal = crabgeo.estimate_survey("pibkc", tows).iloc[0]
+    lognormal = crabgeo.estimate_survey("pibkc", tows, **UNTOWED).iloc[0]
     assert lognormal.biomass_lower_t * lognormal.biomass_upper_t == pytest.approx(56_140**2)
 
 
 def test_the_bootstrap_has_the_designs_spread_on_any_executor():
     cells = {f"{letter}{column}": column % 5 + 3 for letter in "GHIJ" for column in range(18, 26)}
-    options = {"interval": "bootstrap", "replicates": 400, "seed": 3}
+    options = {"interval": "bootstrap", "replicates": 400, "seed": 3, **UNTOWED}
     found = crabgeo.estimate_survey("pibkc", densities(**cells), **options)
     width = (found.biomass_upper_t - found.biomass_lower_t) / found.biomass_t
     assert width.item() == pytest.approx(3.92 * found.biomass_cv.item(), rel=0.12)

@@ -1,0 +1,49 @@
+"""``check`` shows how tables are read, and says what an analysis would."""
+
+import pandas as pd
+import pytest
+from helpers import FAULTS, row, warned
+
+import crabgeo
+from crabgeo.check import check_inputs
+
+
+def test_every_column_is_accounted_for():
+    files = ["haul_with_type7.csv", "specimen_with_type7.csv", "bycatch_two_species.csv"]
+    found = check_inputs("pibkc", [FAULTS / name for name in files])
+    assert list(found)[:5] == ["file", "kind", "column", "taken_as", "unit"]
+    assert len(found) == sum(pd.read_csv(FAULTS / name).shape[1] for name in files)
+    swept = row(found, column="AREA_SWEPT")
+    assert (swept.kind, swept.taken_as, swept.unit) == ("hauls", "area_swept_nmi2", "nmi²")
+    assert (swept.unit_from, swept.coverage) == ("convention", "100% of the design's stations")
+    size = row(found, column="SIZE")
+    assert (size.n_rows, size.n_rows_used, size.years) == (7, 6, "2024")
+    weight = row(found, column="Estimated Crab Weight (kg)")
+    assert (weight.unit, weight.unit_from, weight.n_rows_used) == ("kg", "header", 1)
+    assert pd.isna(row(found, column="DISTRICT").taken_as) and not warned(found)
+
+
+@pytest.mark.parametrize(
+    ("stock", "files", "warning"),
+    [
+        ("pigkc", ["series_in_kg.csv"], "1,000 times"),
+        ("pibkc", ["haul_id_far_from_position.csv"], "225 nmi"),
+        ("pibkc", ["foss_haul.csv", "false_zero_count.csv"], "not recorded"),
+    ],
+)
+def test_it_warns_as_an_analysis_would(stock, files, warning):
+    assert warned(check_inputs(stock, [FAULTS / name for name in files]), warning)
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        (["series_other_stock.csv"], "red king crab"),
+        (["specimen_only.csv"], "no tow is empty"),
+        (["grouped_series.csv", "revised_year.csv"], "different values for 2021"),
+        ([], "no table to check"),
+    ],
+)
+def test_it_refuses_as_an_analysis_would(files, message):
+    with pytest.raises(crabgeo.InputError, match=message):
+        check_inputs("pibkc", [FAULTS / name for name in files])
