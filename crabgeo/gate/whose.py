@@ -135,7 +135,7 @@ def _districts(source: Source) -> pd.Series:
 
 def _of_district(source: Source, stock: Stock, district: pd.Series, of_species: Bools) -> Bools:
     """Mark the rows of the stock's district, or of none."""
-    unsaid = district.isna().to_numpy()
+    unsaid: Bools = district.isna().to_numpy()
     if unsaid.all():
         return unsaid
     named = set(district[of_species & ~unsaid])

@@ -80,7 +80,7 @@ def test_the_agencies_own_tables_give_no_warning(real, blue, slope):
 
 
 def test_slope_specimens_need_their_haul_table(real):
-    crab = pd.read_csv(real / "slope/nmfs_slope_gkc_specimen_2008.csv").dropna(subset="LENGTH")
+    crab = pd.read_csv(real / "slope/nmfs_slope_gkc_specimen_2008.csv").query("LENGTH > 0")
     with pytest.raises(crabgeo.InputError, match="no tow is empty in 2008"):
         total_t(crab, "pigkc")
     with pytest.raises(crabgeo.InputError, match="no fixed stations"):
