@@ -55,7 +55,7 @@ def _ceilings(strategy: Strategy, sizes: Sizes, edges_mm: Floats, crab: Floats) 
 
 
 def _numbers_of(stock: Stock, model: SizeModel) -> Numbers:
-    _check_name(stock, model.run.stock_name)
+    check_run_is_of(stock, model.run.stock_name)
     seen = model.at_survey
     return _by_sex(seen.years, seen.edges_mm, seen.crab)
 
@@ -66,7 +66,7 @@ def _by_sex(years: Ints, edges_mm: Floats, crab: Floats) -> Numbers:
     return Numbers(years, AtSize(lower_mm, crab[:, 0]), females)
 
 
-def _check_name(stock: Stock, run_name: str) -> None:
+def check_run_is_of(stock: Stock, run_name: str) -> None:
     """Refuse the run of one built-in stock for another, and doubt any other name that differs."""
     if not run_name or _letters(run_name) == _letters(stock.name):
         return
