@@ -1,5 +1,7 @@
 """The checks on a fit of the size-structured model: peels, profiles and jittered starts."""
 
+from typing import Any
+
 import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
@@ -28,7 +30,13 @@ def draw_retrospective(table: pd.DataFrame, ax: Where) -> list[Axes]:
     biomass, difference = axes = charts(ax, 2, 1, height=5)
     for peel, own in table.groupby("peel"):
         colour = mpl.colormaps["viridis"](0.9 * peel / table.peel.max()) if peel else INK
-        style = {"color": colour, "linewidth": 1.1, "marker": "o", "ms": 3.5, "markevery": [-1]}
+        style: dict[str, Any] = {
+            "color": colour,
+            "linewidth": 1.1,
+            "marker": "o",
+            "ms": 3.5,
+            "markevery": [-1],
+        }
         biomass.plot(own.year, own.mmb_t, label=f"To {own.year.max()}", **style)
         difference.plot(own.year, 100 * own.relative_difference, **style)
     title = f"Retrospective peels: Mohn's rho is {table.mohns_rho.iloc[0]:.3f}"

@@ -12,12 +12,12 @@ from crabgeo.size_model.model import SizeModel
 
 _PICTURES = {
     "biomass": "Mature male biomass at mating, against the proxy for B_MSY.",
-    "path": "Each year's directed fishing mortality against its biomass, over today's control rule.",
+    "path": "Each year's directed fishing mortality against its biomass, over the control rule.",
     "recruitment": "Recruits by year, and against the mature male biomass six years before.",
     "index": "The fit to each index of abundance, and its residuals.",
     "catch": "The fit to each catch, and its residuals. Discards are those caught, dead or alive.",
     "sizes": "The fit to each table of size compositions, as means over its years.",
-    "size-residuals": "Residuals of the size compositions. Red has more crab than the model expects.",
+    "size-residuals": "Residuals of the sizes. Red has more crab than the model expects.",
     "selectivity": "Each fleet's selectivity, and the retention of those that land crab.",
     "growth": "The chance of molting, and the growth of a crab that molts.",
 }

@@ -1,5 +1,7 @@
 """What the size-structured model says of the stock: its biomass, recruits, growth and fishing."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -29,7 +31,7 @@ from crabgeo.size_model.tables import LEVEL
 
 MMB_LABEL = "Mature male biomass (t)"
 _SEX_COLOURS = {"male": BLUE, "female": RED}
-_PERIOD_STYLES = ("-", "--", ":", "-.")
+_PERIOD_STYLES: tuple[Any, ...] = ("-", "--", ":", "-.")
 
 
 def _target(model: SizeModel, letter: str) -> str:
@@ -45,7 +47,7 @@ def draw_biomass(model: SizeModel, ax: Where) -> list[Axes]:
     (chart,) = axes = charts(ax)
     chart.plot(table.year, table.mmb_t, color=BLUE, linewidth=1.8, label="At mating")
     if table.lower_t.notna().any():
-        band = {
+        band: dict[str, Any] = {
             "color": BLUE,
             "alpha": 0.18,
             "linewidth": 0,

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crabgeo.base.arrays import Floats
+from crabgeo.base.arrays import Bools, Floats
 from crabgeo.base.errors import FitError, InputError
 from crabgeo.base.notes import collecting, count, note, warn
 from crabgeo.base.parallel import Progress, map_in_batches
@@ -179,8 +179,8 @@ def _around(state: State, place: int) -> Floats:
     if not reach > 0 or state.on_bounds[place]:
         is_logarithm = parameters.names[place].startswith("log") or estimate == 0
         reach = _PROFILE_REACH_SHARE * (1 if is_logarithm else abs(estimate))
-    values = estimate + reach * np.linspace(-1, 1, _PROFILE_POINTS)
-    inside = (values >= parameters.lower[place]) & (values <= parameters.upper[place])
+    values: Floats = estimate + reach * np.linspace(-1, 1, _PROFILE_POINTS)
+    inside: Bools = (values >= parameters.lower[place]) & (values <= parameters.upper[place])
     return values[inside]
 
 

@@ -7,9 +7,11 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from crabgeo.base import caps
+from crabgeo.base.arrays import Floats
 from crabgeo.base.checks import check_draws, normal_quantile
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, unknown
@@ -17,7 +19,12 @@ from crabgeo.base.notes import HasNotes, count, label, note, noted, some, warn, 
 from crabgeo.base.parallel import Progress
 from crabgeo.size_model import diagnostics, projection
 from crabgeo.size_model.fitting import fit_run, minimum_at
-from crabgeo.size_model.gmacs.estimates import Published, estimates_file, read_estimates
+from crabgeo.size_model.gmacs.estimates import (
+    Published,
+    changed_since,
+    estimates_file,
+    read_estimates,
+)
 from crabgeo.size_model.gmacs.folder import read_run
 from crabgeo.size_model.population import SurveyNumbers
 from crabgeo.size_model.reference import Status
@@ -342,9 +349,7 @@ def run_size_model(
     """
     run, as_gmacs = read_run(folder, gmacs_version), not consistent_ofl
     if fit:
-        start = read_estimates(Path(estimates), run).estimates if estimates else None
-        begin = run.parameters.start if start is None else start
-        minimum = fit_run(run, begin, by_phases=start is None, progress=progress)
+        minimum = fit_run(run, _start(run, estimates), by_phases=not estimates, progress=progress)
         state = state_of(run, minimum, as_gmacs=as_gmacs)
         note(f"Fitted {count(run.parameters.free.sum(), 'parameter')} as GMACS 2.20.{run.version}.")
     else:
@@ -375,6 +380,14 @@ def described(state: State) -> SizeModel:
     return model
 
 
+def _start(run: Run, estimates: str | os.PathLike[str] | None) -> Floats:
+    """Give a fit's starting values. The fixed ones are always the control file's."""
+    parameters = run.parameters
+    if not estimates:
+        return parameters.start
+    return np.where(parameters.free, _published(run, estimates).estimates, parameters.start)
+
+
 def _published(run: Run, estimates: str | os.PathLike[str] | None) -> Published:
     path = Path(estimates) if estimates else estimates_file(run.folder)
     if path is None:
@@ -389,6 +402,11 @@ def _at_published(run: Run, published: Published, as_gmacs: bool) -> State:
     errors = published.standard_errors
     state = state_at(run, published.estimates, as_gmacs=as_gmacs, parameter_errors=errors)
     note(f"Run as GMACS 2.20.{run.version}, at the estimates of {published.path.name}.")
+    if changed := changed_since(published, run):
+        warn(
+            f"The control file fixes {some(changed)} at other values than {published.path.name} "
+            "holds, and these results have the latter. Use --fit to apply the control file's."
+        )
     reported = published.objective
     if reported is not None and abs(state.objective - reported) > _SAME_OBJECTIVE:
         warn(

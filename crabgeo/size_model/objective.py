@@ -29,7 +29,7 @@ class Objective:
         everything = np.where(free, cast(Floats, traced), values)
         with np.errstate(all="ignore"):
             total = likelihood(run, populate(run, Values(parameters, everything))).objective
-        cost = casadi().cse(cast(Symbols, total).flat())
+        cost = cast(Symbols, total).flat()
         gradient = casadi().densify(casadi().gradient(cost, unknowns))
         self._function = casadi().Function("objective", [unknowns], [cost, gradient])
 

@@ -125,7 +125,9 @@ class Values:
 
     def of(self, parameters: Sequence[Parameter]) -> Floats:
         """Give the values of several parameters."""
-        return self._values[np.array([self._places[each.name] for each in parameters], dtype=int)]
+        places = np.array([self._places[each.name] for each in parameters], dtype=int)
+        values: Floats = self._values[places]
+        return values
 
     def by_period(self, group: Group) -> Floats:
         """Give a curve's values, a row for each period."""

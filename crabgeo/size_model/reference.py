@@ -138,8 +138,9 @@ class Status:
 def seasons_fished(run: Run, year: int | None = None) -> Bools:
     """Tell in which seasons each fleet fished in a year, or in any: [season, fleet]."""
     fished = np.stack([fleet.fished for fleet in run.fishing], axis=2)
-    chosen: Bools = fished.any(axis=0) if year is None else fished[year - run.structure.first_year]
-    return chosen
+    return np.asarray(
+        fished.any(axis=0) if year is None else fished[year - run.structure.first_year]
+    )
 
 
 def average_year(run: Run, population: Population, fishing: Bools) -> AverageYear:

@@ -17,6 +17,7 @@ _VECTOR = re.compile(r"#\s*(\w+)(\[\d+\])*:\s*")
 _OBJECTIVE = re.compile(r"(?:Objective function value =|^Total:)\s*(\S+)", re.MULTILINE)
 _TABLE = "Estimated parameters: dataframe"
 _RENAMED = {"T_pars_est": "theta"}
+_WITH_ROWS = ("theta", "G_pars_est", "M_pars_est", "S_pars_est", "log_vn", "survey_q", "log_add_cv")
 _REMEDY = "They are not the estimates of these inputs: run GMACS again, or use --fit."
 
 
@@ -50,6 +51,14 @@ def read_estimates(path: Path, run: Run) -> Published:
         standard_errors = np.full(len(estimates), np.nan)
     objective = _OBJECTIVE.search(text)
     return Published(path, estimates, standard_errors, objective and to_number(objective[1]))
+
+
+def changed_since(published: Published, run: Run) -> list[str]:
+    """Name the fixed rows of the control file whose values are not those of the estimates."""
+    parameters = run.parameters
+    differs = ~np.isclose(published.estimates, parameters.start, rtol=1e-6, atol=1e-7)
+    with_rows = {each.name for name in _WITH_ROWS for each in run.vectors[name]}
+    return [name for name in parameters.named(differs & ~parameters.free) if name in with_rows]
 
 
 def _from_par(path: Path, lines: list[str], run: Run) -> Floats:

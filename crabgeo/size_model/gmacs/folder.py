@@ -15,6 +15,7 @@ from crabgeo.size_model.run import Run
 
 _KINDS = {"data": ".dat", "control": ".ctl", "projection": ".prj"}
 _CHECKED_VERSIONS = (14, 17, 20, 30, 32, 34)
+_LIGHTEST_ADULT_T, _HEAVIEST_CRAB_T = 5e-5, 0.02
 _EVERY_PHASE = 10_000
 # GMACS writes these beside the inputs.
 _OUTPUTS = ("gmacs_in.", "gmacs_files_in.", "admodel.", "checkfile.")
@@ -74,6 +75,12 @@ def read_run(folder: str | os.PathLike[str], version: str | None = None) -> Run:
     run, switches = _read(folder, files, layout, _version(folder, layout, stated))
     if run.simulated:
         note(SIMULATED)
+    heaviest = run.control.weight_t.max()
+    if not _LIGHTEST_ADULT_T <= heaviest <= _HEAVIEST_CRAB_T:
+        warn(
+            f"The heaviest crab in the control file weighs {heaviest:g}. crabgeo labels weights as "
+            "tonnes and numbers as single crab, whatever gmacs.dat says. Check the run's units."
+        )
     if run.version not in _CHECKED_VERSIONS:
         note(f"crabgeo has been compared with no results of GMACS 2.20.{run.version} itself.")
     if switches.jitters:
