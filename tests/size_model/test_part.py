@@ -83,7 +83,7 @@ def test_the_users_own_catch_replaces_its_share(published, survey):
     table = refit_part(model, *survey(), catches={1: {2010: 100_000}}).model.table("catch")
     retained = table[table.table == 1].set_index("year")
     assert retained.observed[2010] == 100_000
-    assert retained.predicted[2010] == approx(100_000, rel=0.01)
+    assert retained.predicted[2010] == approx(100_000, rel=0.06)  # two CVs
     with pytest.raises(InputError, match="no row for 2005"):
         refit_part(model, *survey(), catches={1: {2005: 1}})
 

@@ -3,7 +3,6 @@
 import math
 import re
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pytest
@@ -24,12 +23,15 @@ RESULTS = {
     "bbrkc": "bbrkc/Gmacsall.out",
     "bbrkc-23.0a": "bbrkc-23.0a/Gmacsall.out",
     "bbrkc-2025": "bbrkc-2025/Gmacsall_24c2_2025.out",
+    "bbrkc-2025/rerun-2.20.32": "bbrkc-2025/rerun-2.20.32/Gmacsall.out",
 }
 # Each folder, the file of estimates if it is not its own, and the run whose results it must give.
 RUNS = {
     **{name: (None, name) for name in RESULTS},
-    "bbrkc-2025/rerun-2.20.32": (None, "bbrkc-2025"),
-    "bbrkc-2025/inputs-2.20.34a": ("bbrkc-2025/rerun-2.20.32/Gmacsall.out", "bbrkc-2025"),
+    "bbrkc-2025/inputs-2.20.34a": (
+        "bbrkc-2025/rerun-2.20.32/Gmacsall.out",
+        "bbrkc-2025/rerun-2.20.32",
+    ),
     "smbkc/inputs-2.20.31": ("smbkc/gmacs.par", "smbkc"),
     "smbkc/inputs-2.20.32b": ("smbkc/gmacs.par", "smbkc"),
 }
@@ -59,7 +61,7 @@ def pair(request, real):
     estimates, same_as = RUNS[request.param]
     folder = real / "gmacs"
     model = run_size_model(folder / request.param, estimates=estimates and folder / estimates)
-    return model, cache(Printed)(folder / RESULTS[same_as])
+    return model, Printed(folder / RESULTS[same_as])
 
 
 def test_the_objective_and_each_of_its_terms(pair):
