@@ -165,7 +165,8 @@ def _read_even_rows(
         except pa.ArrowInvalid:
             return None
         for place, values in numbers.items():
-            values[rows : rows + len(table)] = table[str(place)].to_numpy()
+            parts = [chunk.to_numpy(zero_copy_only=False) for chunk in table[str(place)].chunks]
+            np.concatenate(parts, out=values[rows : rows + len(table)])
         for place, chunks in texts.items():
             chunks += table[str(place)].chunks
         rows += len(table)
