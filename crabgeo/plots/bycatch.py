@@ -14,6 +14,7 @@ from crabgeo.base.errors import InputError, unknown
 from crabgeo.fishery.estimate import open_ledger
 from crabgeo.fishery.ledger import Ledger, View
 from crabgeo.fishery.places import catch_boundary
+from crabgeo.fishery.records import RETAINED
 from crabgeo.gate.entry import inputs_for
 from crabgeo.geo.boundaries import BoundaryLike
 from crabgeo.geo.polygons import Polygons
@@ -35,8 +36,7 @@ from crabgeo.plots.stat_areas import draw_stat_areas
 from crabgeo.readers.inputs import Data
 from crabgeo.stocks.stock import Stock, StockLike, load_stock
 
-_RETAINED = "retained"
-_GEARS = {"trawl": "Trawl", "fixed": "Fixed gear", "crab_pot": "Crab pots", _RETAINED: "Retained"}
+_GEARS = {"trawl": "Trawl", "fixed": "Fixed gear", "crab_pot": "Crab pots", RETAINED: "Retained"}
 _MOST_BARS = 7
 _PART_WITHHELD: dict[str, Any] = {"linestyle": "", "marker": "*", "color": INK, "markersize": 7}
 
@@ -99,7 +99,7 @@ def map_bycatch(
     stock = load_stock(stock)
     inputs = inputs_for(stock, data)
     cut = catch_boundary(stock, boundary, exclude)
-    ledger = open_ledger(stock, inputs, cut, stat_areas, confidential, retained=gear == _RETAINED)
+    ledger = open_ledger(stock, inputs, cut, stat_areas, confidential, retained=gear == RETAINED)
     return draw_bycatch(stock, ledger, StatAreas.load(stat_areas), gear, year, ax, summed=summed)
 
 
@@ -121,7 +121,7 @@ def draw_bycatch(
     )
     if gear and len(places) and gear not in set(places.gear):
         raise unknown("gear", gear, places.gear.unique())
-    is_retained = gear == _RETAINED
+    is_retained = gear == RETAINED
     gear_name = _GEARS.get(gear, gear).lower() if gear else "all gear"
     subject = "retained catch by stat area" if is_retained else f"bycatch by stat area, {gear_name}"
     return draw_stat_areas(

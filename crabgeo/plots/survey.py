@@ -12,8 +12,6 @@ from crabgeo.base.arrays import Floats
 from crabgeo.base.checks import check_choice
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError
-from crabgeo.plots.distribution import plot_distribution as plot_distribution
-from crabgeo.plots.distribution import plot_overlap as plot_overlap
 from crabgeo.plots.drawing import (
     BLUE,
     COLOURS,
@@ -29,8 +27,13 @@ from crabgeo.plots.drawing import (
     year_axis,
 )
 from crabgeo.plots.page import Units
-from crabgeo.plots.series import by_year, chosen_groups, level_of_deviations, one_of_each
-from crabgeo.plots.series import mark_zeros as mark_zeros
+from crabgeo.plots.series import (
+    by_year,
+    chosen_groups,
+    level_of_deviations,
+    mark_zeros,
+    one_of_each,
+)
 from crabgeo.spatial.surface import Measure
 from crabgeo.survey.expansion import interval_around
 

@@ -24,10 +24,6 @@ from crabgeo.plots.drawing import (
     weight_text,
 )
 from crabgeo.plots.page import Units
-from crabgeo.plots.smoothing import plot_fit as plot_fit
-from crabgeo.plots.smoothing import plot_posterior as plot_posterior
-from crabgeo.plots.smoothing import plot_residuals as plot_residuals
-from crabgeo.plots.smoothing import plot_retrospective as plot_retrospective
 from crabgeo.stocks.rules import Tier4Rule
 from crabgeo.stocks.stock import StockLike, load_stock
 from crabgeo.tier.tier4 import control_rule

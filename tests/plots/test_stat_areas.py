@@ -57,3 +57,21 @@ def test_crab_years_are_typed_and_shown_as_people_write_them():
 def test_a_wrong_crab_year_is_refused(year, message):
     with pytest.raises(crabgeo.InputError, match=message):
         crabgeo.map_bycatch("pibkc", catch(), year=year)
+
+
+def test_retained_catch_is_mapped_in_tonnes_by_the_same_rule():
+    landings = pd.DataFrame(
+        {
+            "crab_year": [2000, 2000, 2001, 2001, 2001],
+            "stat_area": [695600, 685600, 695600, 685600, 705600],
+            "retained_t": [40, 10, 25, 7, 3],
+            "vessels": [6, 4, 5, 1, 3],
+        }
+    )
+    table = crabgeo.estimate_bycatch("pigkc", landings, by="stat_area", gear="retained")
+    shown_t = table.filter(like="_t").iloc[:, 0].sum()
+    drawn = crabgeo.map_bycatch("pigkc", landings, gear="retained", summed=True)
+    assert "Retained catch (t)" in texts(drawn)
+    assert said(drawn, f"Mapped {shown_t:.1f} t")
+    assert 50 <= shown_t <= 78
+    assert any(each.get_hatch() for each in drawn.axes[0].collections)
