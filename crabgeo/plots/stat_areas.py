@@ -37,7 +37,7 @@ _Look = dict[str, Any]
 _CELL: _Look = {"edgecolor": "#9a9a9a", "linewidth": 0.35, "zorder": 2}
 _ZERO: _Look = _CELL | {"facecolor": "white"}
 _WITHHELD: _Look = _CELL | {"facecolor": "#dcdcdc", "edgecolor": "#555555", "hatch": "/////"}
-_PARTLY_WITHHELD: _Look = _WITHHELD | {"facecolor": "none", "hatch": "xxx"}
+_PARTLY_WITHHELD: _Look = _CELL | {"facecolor": "none", "hatch": "xxx"}  # grey shows on any class
 _NOT_FISHED = "#dfeaf2"
 
 
