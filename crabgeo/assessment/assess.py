@@ -1,7 +1,7 @@
 """An assessment: every table of one run of the chain, from one reading of the data."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 import pandas as pd
 
@@ -34,6 +34,11 @@ from crabgeo.tier.diagnostics import last_years, retrospective
 from crabgeo.tier.smoothers import years_through
 from crabgeo.tier.smoothing import Fitter
 
+if TYPE_CHECKING:
+    from crabgeo.assessment.spatial_estimator import SpatialEstimator
+    from crabgeo.size_model.model import SizeModel
+    from crabgeo.spatial.fit import SpatialFit
+
 Tables = dict[str, pd.DataFrame]
 _RECENT_YEARS, _PEELS = 5, 5
 _IN_BRIEF = ["year", "tier", "b_t", "bmsy_t", "status_ratio", "ofl_t", "abc_t", "overfishing"]
@@ -48,6 +53,20 @@ class Workings:
     bycatch: Ledger | None  # this and the next are within the run's boundary
     retained: Ledger | None
     comparison: Comparison | None
+    projection: pd.DataFrame | None  # of the size model
+
+    @property
+    def spatial_fit(self) -> "SpatialFit | None":
+        """The fit that the series is from, if it is the spatial model's."""
+        if not self.run.data.is_spatial:
+            return None
+        return cast("SpatialEstimator", self.run.chain.estimator).fits[self.run.data.design.corners]
+
+    @property
+    def size_model(self) -> "SizeModel | None":
+        """The model that the status is from, as refitted to any boundary."""
+        part = self.run.result.size_model
+        return None if part is None else part.model
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,8 +94,8 @@ class Assessment(HasNotes):
     notes: list[str] = field(default_factory=list)
 
     def __repr__(self) -> str:
-        chain = self._workings.run.chain
-        return f"Assessment({chain.stock.name}, {chain.year}: {len(self.tables)} tables)"
+        run = self._workings.run
+        return f"Assessment({run.chain.stock.name}, {run.year}: {len(self.tables)} tables)"
 
     def _repr_html_(self) -> str:
         return summary_html(repr(self), self.tables["ofl"][_IN_BRIEF], self.notes)
@@ -136,15 +155,17 @@ def assess_stock(
             bycatch=_within_boundary(opened, opened.bycatch),
             retained=_within_boundary(opened, opened.retained),
             comparison=_comparison(run),
+            projection=_projection(run),
         )
         tables["strata"] = workings.strata.drop(columns="geometry")
         tables |= _survey_tables(opened)
         tables |= _fishery_tables(workings)
-        tables |= _tier_tables(run, abc_rule.buffer)
+        if run.tier4 is not None:
+            tables |= _tier_tables(run.tier4, abc_rule.buffer)
         tables |= _comparison_tables(workings.comparison)
     settings = {"buffer": abc_rule.buffer, "p_star": p_star, "seed": seed, **options}
     tables = {name: stamped(table, heard) for name, table in tables.items()}
-    return Assessment(tables, provenance_of(opened, run.chain.year, settings), workings)
+    return Assessment(tables, provenance_of(opened, run.year, settings), workings)
 
 
 def _strata(run: SingleRun) -> pd.DataFrame:
@@ -243,6 +264,22 @@ def _smoothing_tables(run: SingleRun) -> Tables:
     return {name: labelled(table, run) for name, table in tables.items()}
 
 
+def _projection(run: SingleRun) -> pd.DataFrame | None:
+    """Project a size model. The State's thresholds are for the whole stock, and for no part."""
+    if (part := run.result.size_model) is None:
+        return None
+    from crabgeo.harvest.gmacs import state_rule
+
+    stock, is_whole = run.chain.stock, run.result.alternative.survey_boundary is None
+    try:
+        with collecting(alone=True):
+            rule = state_rule(stock, part.model) if stock.harvest and is_whole else None
+            return part.model.project(state_rule=rule)
+    except CrabgeoError as error:
+        note(f"There is no projection. {error}")
+        return None
+
+
 def _comparison(run: SingleRun) -> Comparison | None:
     """Run the stock's standard scenarios, if the data allow it."""
     data = run.data.on_survey()
@@ -270,7 +307,8 @@ def _comparison_tables(comparison: Comparison | None) -> Tables:
         "sensitivity": comparison.table().join(comparison.later_columns()),
         "sensitivity_by_year": comparison.by_year(),
     }
-    if comparison.data.survey and not comparison.data.is_spatial:
+    data = comparison.data
+    if data.survey and not data.is_spatial and comparison.chain.size_model is None:
         with collecting(alone=True):
-            tables["station_influence"] = influence_table(comparison.data)
+            tables["station_influence"] = influence_table(data)
     return tables

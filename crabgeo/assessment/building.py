@@ -1,6 +1,7 @@
 """The chain, made ready from a run's data."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from crabgeo.strata.frame import Frame
 from crabgeo.survey.loading import Survey
 from crabgeo.tier.series import up_to
 
+if TYPE_CHECKING:
+    from crabgeo.assessment.size_model_status import SizeModelStatus
+
 
 def build_chain(
     data: StockData,
@@ -28,11 +32,16 @@ def build_chain(
     year = data.options.get("year")
     surveys = _surveys(data, {each.corners for each in alternatives})
     estimator: Estimator
+    size_model = None
     if data.is_spatial:
         estimator, years = _spatial(data, surveys, progress, known)
     else:
         estimator = _design_based(data, surveys)
-        years = _survey_years(data, estimator, alternatives[0])
+        size_model = _size_model(data, estimator)
+        if size_model and not data.has_series:
+            years = np.array([size_model.model.status.year])
+        else:
+            years = _survey_years(data, estimator, alternatives[0])
         if year is not None:
             years = years[up_to(years, year)]
     chain = Chain(
@@ -45,8 +54,9 @@ def build_chain(
         account=data.account,
         shares_unlocated=data.options.get("unlocated") != "whole",
         is_exploratory=data.rule.exploratory or data.is_spatial,
+        size_model=size_model,
     )
-    if not chain.vulnerability.holds_legal_males:
+    if not (chain.vulnerability.holds_legal_males or size_model):
         warn(
             f"Tier 4 is meant for mature males. No retained catch is taken from {data.group}, and "
             "its OFL is not one that the stock's catch can be compared with."
@@ -72,10 +82,28 @@ def _frames(surveys: dict[bool, Survey]) -> dict[bool, Frame]:
 
 
 def _design_based(data: StockData, surveys: dict[bool, Survey]) -> Estimator:
-    if data.rows is not None:
+    if not surveys:
         return TableEstimator(data.rule, data.stock, data.rows)
     densities = surveys[data.design.corners].samples.groups[data.group]
     return DesignEstimator(data.rule, _frames(surveys), densities)
+
+
+def _size_model(data: StockData, estimator: Estimator) -> "SizeModelStatus | None":
+    if (folder := data.options.get("size_model")) is None:
+        return None
+    from crabgeo.assessment.size_model_status import SizeModelStatus
+    from crabgeo.harvest.gmacs import check_run_is_of
+    from crabgeo.size_model.model import run_size_model
+
+    with collecting(alone=True):  # each result has its own notes
+        model = run_size_model(folder)
+    check_run_is_of(data.stock, model.run.stock_name)
+    if data.options.get("year") not in (None, model.status.year):
+        raise InputError(
+            f"This size model assesses {model.status.year}, which its data settle. Leave out "
+            "--year."
+        )
+    return SizeModelStatus(model, estimator if isinstance(estimator, DesignEstimator) else None)
 
 
 def _spatial(
@@ -124,6 +152,20 @@ class SingleRun:
     result: Result
     is_uncut: bool  # a boundary was asked for, but the series is the whole stock's
 
+    @property
+    def year(self) -> int:
+        """The year assessed."""
+        return self.result.status.year if self.result.status else self.chain.year
+
+    @property
+    def tier4(self) -> "SingleRun | None":
+        """The run by the Tier 4 rule. Beside a size model there may be none."""
+        if self.result.tier4 is None:
+            return self
+        if self.result.tier4.error is not None:
+            return None
+        return replace(self, chain=replace(self.chain, size_model=None), result=self.result.tier4)
+
 
 def run_once(data: StockData, progress: Progress | None = None) -> SingleRun:
     """Carry the run's own boundary to its status, or raise what stopped that."""
@@ -146,4 +188,10 @@ def run_once(data: StockData, progress: Progress | None = None) -> SingleRun:
     if result.error is not None:
         raise result.error
     note(*result.notes)
+    if result.tier4 is not None and data.has_series:
+        # The size model sets the limit, so what is doubtful of Tier 4 is no more than a detail.
+        said = (
+            [f"It has no row. {result.tier4.error}"] if result.tier4.error else result.tier4.notes
+        )
+        note(*(f"Of Tier 4: {text}" for text in said))
     return SingleRun(data, chain, result, is_uncut)

@@ -5,6 +5,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,12 +23,19 @@ from crabgeo.tier.acceptable import EXPLORATORY, label_projection
 from crabgeo.tier.smoothers import Smoothed
 from crabgeo.tier.tier4 import Mating, Status, apply_rule
 
+if TYPE_CHECKING:
+    from crabgeo.assessment.size_model_status import SizeModelStatus
+    from crabgeo.size_model.part import Part
+
 _FULLY_SURVEYED = 0.9  # of the largest area of any year
 
 
 @dataclass(frozen=True)
 class Result:
-    """As much as could be computed of an alternative, and the error if that is not all."""
+    """As much as could be computed of an alternative, and the error if that is not all.
+
+    Under a size model, ``biomass`` and ``status`` are that model's, and ``tier4`` has the rule's.
+    """
 
     alternative: Alternative
     index: Index | None = None
@@ -38,6 +46,9 @@ class Result:
     status: Status | None = None
     error: CrabgeoError | None = None
     notes: list[str] = field(default_factory=list)
+    is_exploratory: bool = False
+    size_model: "Part | None" = None
+    tier4: "Result | None" = None
 
     @property
     def is_projected(self) -> bool:
@@ -46,7 +57,7 @@ class Result:
 
     @property
     def ofl_t(self) -> float:
-        """The Tier 4 OFL, if there is one."""
+        """The OFL, if there is one."""
         return np.nan if self.status is None else self.status.ofl_t
 
 
@@ -63,17 +74,44 @@ class Chain:
     account: Account
     shares_unlocated: bool
     is_exploratory: bool
+    size_model: "SizeModelStatus | None" = None
 
     def run(self, alternative: Alternative) -> Result:
         """Take an alternative from its boundary to its OFL. Its notes go on the result alone."""
+        result = self._by_tier4(alternative)
+        return result if self.size_model is None else self._by_size_model(self.size_model, result)
+
+    def _by_tier4(self, alternative: Alternative) -> Result:
         with collecting(alone=True) as notes:
             try:
                 index = self.estimator.index(alternative)
             except CrabgeoError as error:
-                return Result(alternative, error=error)
+                return Result(alternative, error=error, is_exploratory=self.is_exploratory)
             result = self.carry(alternative, index, self._whole_biomass(alternative))
             self._explain(result)
-        return replace(result, notes=notes)
+        return replace(result, notes=notes, is_exploratory=self.is_exploratory)
+
+    def _by_size_model(self, model: "SizeModelStatus", tier4: Result) -> Result:
+        alternative = tier4.alternative
+        is_part = alternative.survey_boundary is not None
+        result = Result(alternative, tier4.index, is_exploratory=is_part, tier4=tier4)
+        with collecting(alone=True) as notes:
+            try:
+                part = model.part(alternative)
+            except CrabgeoError as error:
+                return replace(result, error=error)
+            share = np.interp(self.account.lines.years, part.years, part.catch_share)
+            share = share if self.shares_unlocated else np.ones(len(share))
+            catch = self.account.within(alternative.boundary, share)
+        return replace(
+            result,
+            biomass=Smoothed(part.years, part.mmb_t, last_survey=part.status.year),
+            unlocated_share=share,
+            catch=catch,
+            status=model.status_of(part),
+            size_model=part,
+            notes=notes,
+        )
 
     def carry(self, alternative: Alternative, index: Index, whole: Smoothed | None) -> Result:
         """Go on from an index to its status. ``whole`` is the biomass of the stock's own area."""

@@ -64,7 +64,14 @@ class StockData:
     @property
     def can_be_cut(self) -> bool:
         """Whether the series can follow a boundary."""
-        return self.rows is None or by_subarea(self.rows, self.stock)
+        if self.rows is None:
+            return self.survey is not None or self.is_spatial
+        return by_subarea(self.rows, self.stock)
+
+    @property
+    def has_series(self) -> bool:
+        """Whether there is any biomass for Tier 4. Only a size model can do without."""
+        return self.can_be_cut or self.rows is not None
 
     @property
     def files(self) -> list[Path]:
@@ -100,12 +107,16 @@ def open_data(
     of_design = {
         key: value for key, value in options.items() if key in DesignOptions.__annotations__
     }
+    if options.get("size_model") is not None:
+        of_design.setdefault("method", "domain")  # by which the model shares out its data
     design = Design.of(cast(DesignOptions, of_design))
     group = group_name(options.get("index") or stock.survey.index)
     survey = _survey(stock, inputs, design, options)
     update = None if options.get("update") is None else inputs_for(stock, options["update"])
     table = None
-    if not _is_spatial(options):
+    if survey and options.get("size_model") is not None and not options.get("index"):
+        group = survey.group(None)
+    if _needs_table(stock, inputs, options):
         table = _table(stock, inputs, survey, group, strict)
     elif survey is not None:
         _require_group(survey, group)
@@ -138,6 +149,13 @@ def open_data(
 
 def _is_spatial(options: ChainOptions) -> bool:
     return options.get("estimator") == "spatial" or options.get("fit") is not None
+
+
+def _needs_table(stock: Stock, inputs: Inputs, options: ChainOptions) -> bool:
+    """Tell whether a table of biomass is looked for, should the survey data not serve."""
+    if options.get("size_model") is None:
+        return not _is_spatial(options)
+    return not has_catches(inputs) and bool(inputs.of("biomass series") or stock.tables.survey)
 
 
 def _check(options: ChainOptions) -> None:

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from crabgeo.assessment.index import Index, survey_index, table_index
+from crabgeo.assessment.index import NO_INDEX, Index, survey_index, table_index
 from crabgeo.assessment.scenarios import Alternative
 from crabgeo.base.arrays import Floats
 from crabgeo.base.errors import InputError
@@ -99,10 +99,12 @@ class TableEstimator(_Smoothing):
     """A series that was published or given."""
 
     stock: Stock
-    rows: pd.DataFrame
+    rows: pd.DataFrame | None  # a size model can do without
 
     def index(self, alternative: Alternative) -> Index:
         """Give the table's series, or the sum of some slope subareas."""
+        if self.rows is None:
+            return NO_INDEX
         return table_index(self.rows, self.stock, alternative.survey_boundary)
 
     def explain(self, index: Index, alternative: Alternative, year: int) -> None:

@@ -45,6 +45,9 @@ class Index:
         return float(values[places[0]]) if len(places) else np.nan
 
 
+NO_INDEX = Index(np.zeros(0, int), *np.zeros((5, 0)))
+
+
 def survey_index(strata: Strata, group: Densities, weights: Floats | None = None) -> Index:
     """Expand one group's biomass, in the years when it was weighed."""
     strata = group.within(strata)

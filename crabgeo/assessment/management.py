@@ -12,6 +12,7 @@ from crabgeo.assessment.ofl import is_whole_stock, performance_in
 from crabgeo.assessment.options import ChainOptions
 from crabgeo.base.checks import check_choice
 from crabgeo.base.docs import documented
+from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note, noted
 from crabgeo.base.pounds import in_pounds
 from crabgeo.readers.inputs import Data
@@ -77,6 +78,11 @@ def management_table(
     """
     check_choice("table", kind, Kind)
     check_choice("unit", units, Units)
+    if options.get("size_model") is not None:
+        raise InputError(
+            "These tables are of the Tier 4 rule. Leave out --size-model: the command size-model "
+            "gives that model's own."
+        )
     opened = open_data(stock, data, options)
     abc_rule = AbcRule(opened.stock.abc_buffer if buffer is None else buffer)
     table = tabulate(run_once(opened), kind, abc_rule.buffer)

@@ -10,6 +10,7 @@ from crabgeo.assessment.data import open_data
 from crabgeo.assessment.options import ChainOptions
 from crabgeo.base.arrays import Floats
 from crabgeo.base.docs import documented
+from crabgeo.base.errors import InputError
 from crabgeo.base.notes import collecting, note, noted, some, spans, warn
 from crabgeo.base.parallel import Progress
 from crabgeo.readers.inputs import Data
@@ -39,7 +40,8 @@ def estimate_ofl(
 ) -> pd.DataFrame:
     """Give the stock's status, OFL and ABC, in a row for each of its rules.
 
-    Without ``data`` the stock's published series and catches are used.
+    With ``size_model``, that model's row comes first. Without ``data`` the stock's published
+    series and catches are used.
 
     Parameters
     ----------
@@ -82,23 +84,41 @@ def estimate_ofl(
 
 def ofl_table(run: SingleRun, abc_rule: AbcRule) -> pd.DataFrame:
     """Tabulate a run's limits."""
-    stock = run.chain.stock
-    rows = {4: _tier4_row(run, abc_rule)}
+    stock, rows = run.chain.stock, {}
+    if run.result.size_model is not None:
+        rows["size model"] = _size_model_row(run, abc_rule)
+    if run.tier4 is not None:
+        rows["4"] = _tier4_row(run.tier4, abc_rule)
     if stock.tier5:
-        rows[5] = _tier5_row(run, abc_rule)
-    for tier, row in rows.items():
-        row["sets_limit"] = tier == stock.tier
-    rows[stock.tier] |= _last_year(run) | _adopted(run)
+        rows["5"] = _tier5_row(run, abc_rule)
+    limit = "size model" if "size model" in rows else str(stock.tier)
+    for rule, row in rows.items():
+        row["sets_limit"] = rule == limit
+    rows[limit] |= _last_year(run) | _adopted(run)
     return pd.DataFrame(list(rows.values()), columns=_COLUMNS).astype(_KINDS)
 
 
+def _size_model_row(run: SingleRun, abc_rule: AbcRule) -> dict[str, Any]:
+    result, draws = run.result, None
+    assert result.status is not None and run.chain.size_model is not None
+    if abc_rule.p_star is not None:
+        cv = run.chain.size_model.part(result.alternative, errors=True).ofl_se_t / result.ofl_t
+        if not cv >= 0:
+            raise InputError("The size model gives the OFL no standard error for P*. Use --buffer.")
+        note("P* takes the size model's OFL for lognormal, with its standard error.")
+        spread = np.sqrt(np.log1p(cv**2))
+        draws = np.random.default_rng(abc_rule.seed).lognormal(0, spread, abc_rule.draws)
+    labels = {"exploratory": result.is_exploratory, "projected": False, "index": "size model"}
+    return result.status._asdict() | abc_rule.abc(result.ofl_t, draws) | labels
+
+
 def _tier4_row(run: SingleRun, abc_rule: AbcRule) -> dict[str, Any]:
-    chain, result = run.chain, run.result
+    result = run.result
     assert result.status is not None
     draws = None if abc_rule.p_star is None else _tier4_draws(run, abc_rule)
-    labels = {"exploratory": chain.is_exploratory, "projected": result.is_projected}
+    labels = {"exploratory": result.is_exploratory, "projected": result.is_projected}
     row = result.status._asdict() | abc_rule.abc(result.ofl_t, draws)
-    return row | labels | {"index": chain.group}
+    return row | labels | {"index": run.chain.group}
 
 
 def _tier4_draws(run: SingleRun, abc_rule: AbcRule) -> Floats:
@@ -150,7 +170,11 @@ def performance_in(run: SingleRun, year: int) -> Performance:
     """Compare a year's catch with its OFL, under the rule that sets the stock's limit."""
     chain, tier5 = run.chain, run.chain.stock.tier5
     catch, comparable = run.result.catch, True
-    if chain.stock.tier == 5 and tier5:
+    if chain.size_model is not None:
+        # The model gives one year's OFL, so an earlier year's can only be the one adopted.
+        adopted = adopted_in(chain.stock, year) if is_whole_stock(run) else None
+        ofl = adopted.ofl_t if adopted else np.nan
+    elif chain.stock.tier == 5 and tier5:
         catch = chain.account.whole
         with collecting(alone=True):
             ofl = mean_catch(catch.by_source(tier5.handling_mortality), tier5)
@@ -168,7 +192,7 @@ def performance_in(run: SingleRun, year: int) -> Performance:
 
 
 def _last_year(run: SingleRun) -> dict[str, Any]:
-    year = run.chain.year - 1
+    year = run.year - 1
     last = performance_in(run, year)
     unknown = run.chain.account.lines.unknown_in(year)
     if last.overfishing is None and unknown:
@@ -185,13 +209,14 @@ def _last_year(run: SingleRun) -> dict[str, Any]:
 
 def _adopted(run: SingleRun) -> dict[str, Any]:
     """Give the limits adopted for the year, and warn if they come from a newer method than ours."""
-    stock, year = run.chain.stock, run.chain.year
-    if stock.tier == 4 and not is_whole_stock(run):
+    stock, year = run.chain.stock, run.year
+    by_model = run.chain.size_model is not None
+    if (stock.tier == 4 or by_model) and not is_whole_stock(run):
         return {}
     adopted, newer = adopted_in(stock, year), superseded_by(stock)
     if adopted is not None and adopted.supersedes:
         newer = adopted
-    if newer is not None:
+    if newer is not None and not by_model:
         is_history = (
             run.data.options.get("year") is not None
             and newer is not adopted

@@ -118,6 +118,9 @@ RULE: _Options = {
         option("--estimator", "NAME", "The series: design (default), or the spatial model."),
     ],
     "fit": Annotated[Path | None, option("--fit", "FILE", "A saved fit of the spatial model.")],
+    "size_model": Annotated[
+        Path | None, option("--size-model", "FOLDER", "Take status and OFL from this GMACS run.")
+    ],
     "unlocated": Annotated[
         str | None,
         option(
