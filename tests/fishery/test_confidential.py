@@ -1,12 +1,17 @@
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
-from helpers import BYCATCH, said
+import pytest
+import shapely
+from helpers import BYCATCH, FAULTS, row, said, warned
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import crabgeo
 from crabgeo.fishery.estimate import open_ledger
 from crabgeo.fishery.ledger import View
+from crabgeo.geo.boundaries import load_boundary
 
 RATES = {"trawl": 0.8, "fixed": 0.2}
 
@@ -60,33 +65,62 @@ RECORD = st.fixed_dictionaries(
     {
         "gear": st.sampled_from(list(RATES)),
         "target": st.sampled_from(["cod", "sole"]),
-        "stat_area": st.sampled_from(["685700", "695700", "705630"]),
+        "stat_area": st.sampled_from(["685700", "695700", "705630", "695730", "705730"]),
         "vessel": st.sampled_from("ABCDEF"),
         "weight_kg": st.integers(0, 3),
     }
 )
-TABLES = [[], ["gear"], ["target"], ["gear", "target"], ["gear", "stat_area"]]
+TABLES = [[], ["gear"], ["target"], ["gear", "target"], ["gear", "stat_area"], ["gear", "zone"], ["stat_area"], ["target", "stat_area"]]
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(
     st.lists(RECORD, min_size=4, max_size=30),
-    st.sampled_from([["stat_area"], ["target", "stat_area"], ["gear"]]),
+    st.sampled_from([None, "nmfs-513", shapely.box(-170.4, 56.7, -168.8, 58)]),
 )
-def test_no_value_of_under_three_vessels_follows_from_those_shown(rows, asked):
-    """Each shown value is a sum of records. No combination of them may be a secret sum."""
+def test_no_sum_of_two_vessels_follows_from_all_the_tables_shown(rows, boundary):
+    """Each shown value is a weighted sum of records. No combination may be two vessels' alone."""
     table = pd.DataFrame(rows).assign(crab_year=2021)
-    ledger = open_ledger(crabgeo.load_stock("pibkc"), crabgeo.read_inputs(table))
-    rate = table.gear.map(RATES).to_numpy()
-    for together in (TABLES, [[], ["gear"], asked]):
-        shown, secret = [np.zeros(len(table))], []
-        for keys in together:
-            for cell in ledger.table(View(tuple(keys))).to_dict("records"):
-                member = np.all([table.crab_year > 0, *(table[k] == cell[k] for k in keys)], axis=0)
-                if table.vessel[member].nunique() < 3:
-                    assert cell["withheld"]
-                    secret.append(member * 1.0)
-                shown += [member * 1.0] * (not cell["withheld"])
-                shown += [member * rate] * pd.notna(cell["mortality_t"])
-        rank = np.linalg.matrix_rank(shown)
-        assert all(np.linalg.matrix_rank([*shown, value]) > rank for value in secret)
+    stock = crabgeo.load_stock("pibkc")
+    cut = None if boundary is None else load_boundary(boundary)
+    ledger = open_ledger(stock, crabgeo.read_inputs(table), cut)
+    records = ledger.rows
+    weights = {
+        "inside_pihcz": records.in_zone * ~records.kept_whole,
+        "outside_pihcz": (records.share - records.in_zone) * ~records.kept_whole,
+        "unlocated": records.share * records.kept_whole,
+    }
+    shown = [np.zeros(len(table))]
+    for keys in TABLES:
+        for cell in ledger.table(View(tuple(keys))).to_dict("records"):
+            member = weights[cell["zone"]] if "zone" in keys else records.share
+            for key in set(keys) - {"zone"}:
+                member = member * (table[key] == cell[key])
+            if not cell["withheld"]:
+                assert cell["bycatch_t"] == pytest.approx(member @ table.weight_kg / 1000)
+                shown.append(member)
+            if pd.notna(cell["mortality_t"]):
+                shown.append(member * table.gear.map(RATES))
+    shown = np.array(shown)
+    for pair in combinations("ABCDEF", 2):
+        others = shown[:, ~table.vessel.isin(pair)]
+        assert rank(others) == rank(shown), pair
+
+
+def rank(sums):
+    return np.linalg.matrix_rank(sums, tol=1e-9) if sums.size else 0
+
+
+def test_a_zones_total_does_not_give_away_one_vessel_in_two_areas():
+    tables = crabgeo.assess_stock("pibkc", FAULTS / "one_vessel_two_areas.csv").tables
+    zone = row(tables["bycatch_by_zone"], zone="inside_pihcz")
+    assert zone.withheld or row(tables["bycatch_by_stat_area"], stat_area="695700").withheld
+
+
+def test_with_a_boundary_withheld_cells_stay_whole_and_say_so():
+    areas = [685700, 695700, 705700, 715700]
+    table = pd.DataFrame({"crab_year": 2021, "gear": "NPT", "stat_area": areas})
+    table = table.assign(vessels=[9, 8, 4, 1], bycatch_t=[1, 2, 4, 8])
+    found = crabgeo.estimate_bycatch("pibkc", table, boundary=shapely.box(-168, 55, -160, 59))
+    assert found.bycatch_t.item() == 14
+    assert warned(found, "stays whole")

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from helpers import BYCATCH, layer, row, said
+from helpers import BYCATCH, FAULTS, layer, row, said, warned
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -164,3 +164,53 @@ def test_totals_are_conserved_under_any_grouping(rows, by, boundary):
     parts, counted = (estimate(table, by=keys, boundary=boundary) for keys in ([*by, "part"], by))
     assert parts.bycatch_t.sum() == pytest.approx(table.weight_kg.sum() / 1000)
     assert counted.bycatch_t.sum() == pytest.approx(parts.bycatch_t[parts.part != "outside"].sum())
+
+
+def test_exports_that_do_not_overlap_in_time_both_count():
+    found = estimate(FAULTS / "old_to_2008.csv", FAULTS / "new_from_2009.csv")
+    assert found[["crab_year", "bycatch_t"]].values.tolist() == [[2008, 3], [2009, 4]]
+
+
+def test_dated_exports_count_their_common_days_once():
+    days = records(date=["2021-08-01", "2021-09-01", "2021-10-01"], stat_area=695700)
+    days = days.drop(columns="crab_year")
+    assert estimate(days[:2], days[1:]).bycatch_t.item() == 3
+    assert estimate(days[:1], days[1:]).bycatch_t.item() == 3
+
+
+@pytest.mark.parametrize("by", [(), "target", "stat_area"])
+def test_a_means_window_is_the_files(by):
+    path = FAULTS / "recent_years.csv"
+    found = estimate(path, boundary="pihcz", recent_years=5, by=by)
+    assert (found.bycatch_t.sum(), found.crab_year[0]) == (pytest.approx(0.2), 2022)
+    assert estimate(path, recent_years=2, year=2019, by=by).bycatch_t.sum() == 1.5
+
+
+def test_years_and_gear_can_be_chosen(cli):
+    found = cli("bycatch pibkc --year 2015/16 --gear trawl").table
+    assert found[["crab_year", "gear", "bycatch_t"]].values.tolist() == [[2015, "trawl", 0.808]]
+    assert "only for 1991–2022" in cli("bycatch pibkc --year 1950").err
+
+
+def test_an_nmfs_area_has_a_place():
+    path = FAULTS / "nmfs_areas.csv"
+    assert estimate(path, boundary="nmfs-517").bycatch_t.item() == pytest.approx(20)
+    assert estimate(path, boundary="pibkc-stock-area").bycatch_t.item() == 1
+    unlisted = crabgeo.estimate_bycatch("smbkc", path)
+    assert unlisted.bycatch_t.item() == 0
+    assert warned(unlisted, "none of these is known to be the stock's")
+
+
+@pytest.mark.parametrize(
+    "place", [{"stat_area": [675430]}, {"stat_area": [675700]}, {"lon": [-167.05], "lat": 57.2}]
+)
+def test_counted_catch_outside_the_line_goes_with_the_nearest_part(place):
+    assert estimate(records(**place), boundary="pibkc-stock-area").bycatch_t.item() == 1
+    parts = [estimate(records(**place), boundary=b).bycatch_t.item() for b in ("pribilof-district", "east-strip")]
+    assert sum(parts) == pytest.approx(1)
+
+
+def test_a_zone_goes_by_plain_area():
+    found = estimate(records(stat_area=[675700]), zone=shapely.box(-167.25, 50, -160, 60))
+    assert dict(zip(found.zone, found.share, strict=True)) == pytest.approx({"inside_zone": 0.25, "outside_zone": 0.75})
+    assert said(found, "shared by area")

@@ -1,0 +1,102 @@
+"""Catch that is unknown, withheld or elsewhere, on its way to a limit and a verdict."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import FAULTS, row, said, series, warned
+
+import crabgeo
+
+FLAT = FAULTS / "flat_series.csv"
+
+
+def test_a_withheld_year_is_not_known_until_it_may_be_shown():
+    data = [FLAT, FAULTS / "secret_year.csv"]
+    guarded = crabgeo.estimate_ofl("smbkc", data)
+    assert guarded[["last_catch_t", "last_known_catch_t", "overfishing"]].isna().all(axis=None)
+    assert warned(guarded, "2022 is withheld")
+    shown = crabgeo.estimate_ofl("smbkc", data, confidential=True).iloc[0]
+    assert (shown.last_known_catch_t, shown.overfishing) == (240, True)
+
+
+def test_a_published_stand_in_for_withheld_catch_gives_no_verdict():
+    secret = pd.DataFrame({"crab_year": [2022], "gear": "NPT", "vessels": 1, "bycatch_t": 300})
+    assert row(crabgeo.estimate_ofl("pibkc", secret), tier="5").overfishing is pd.NA
+
+
+def test_bycatch_alone_gives_no_verdict():
+    found = crabgeo.estimate_ofl("bbrkc", [FLAT, FAULTS / "small_bycatch.csv"])
+    assert found.overfishing.isna().all()
+    assert said(found, "retained, fixed, crab_pot. Give it, as 0")
+
+
+def test_a_file_replaces_only_the_gears_that_it_has():
+    found = crabgeo.estimate_ofl("pibkc", FAULTS / "trawl_only.csv")
+    assert row(found, tier="5").ofl_t == pytest.approx(1.159, abs=0.001)
+
+
+def test_a_file_from_elsewhere_replaces_nothing():
+    elsewhere = pd.DataFrame({"crab_year": [2022], "gear": "NPT", "stat_area": 625630, "bycatch_t": 9})
+    found = crabgeo.estimate_ofl("pibkc", elsewhere)
+    pd.testing.assert_frame_equal(found, crabgeo.estimate_ofl("pibkc"))
+    assert warned(found, "lies outside the stock's area")
+
+
+def test_withheld_retained_catch_is_in_no_table():
+    path = FAULTS / "retained_withheld.csv"
+    tables = crabgeo.assess_stock("pigkc", path, year=2016).tables
+    assert tables["performance"].set_index("year").retained_t[[2014, 2015]].isna().all()
+    assert row(tables["ofl"], tier="5").last_known_catch_t < 2
+    text = "".join(table.to_csv() for table in tables.values())
+    assert "41.23" not in text and "57.89" not in text
+    shown = crabgeo.management_table("pigkc", path, year=2016, confidential=True)
+    assert row(shown, year=2015).retained_t == 57.891
+
+
+def test_unrecorded_years_have_no_total():
+    table = crabgeo.management_table("pibkc", kind="production").set_index("year")
+    assert np.isnan(table.catch_t[1980]) and table.known_catch_t[1980] > 4000
+    assert table.catch_t[2022] == pytest.approx(0.255)
+
+
+def test_the_stocks_own_boundary_keeps_its_ofl(blue_with_bycatch):
+    for options in ({}, {"exclude": FAULTS / "far.geojson"}, {"boundary": "pibkc-stock-area"}):
+        found = crabgeo.estimate_ofl("pibkc", blue_with_bycatch, index="all_male", year=2023, **options)
+        assert round(found.ofl_t[0], 4) == 0.0746
+        assert found.attrs["warnings"] == []
+
+
+def test_unlocated_catch_is_shared_by_biomass_or_held_whole(blue):
+    options = {"index": "all_male", "year": 2023, "by": "year"}
+    boundaries = ["pibkc-stock-area", "pihcz"]
+    shared = crabgeo.compare_boundaries("pibkc", blue, boundaries, **options)
+    whole, part = shared[shared.year == 1980].itertuples()
+    assert part.retained_t == pytest.approx(whole.retained_t * part.smoothed_t / whole.smoothed_t)
+    held = crabgeo.compare_boundaries("pibkc", blue, boundaries, unlocated="whole", **options)
+    assert held.retained_t[held.year == 1980].tolist() == [whole.retained_t] * 2
+
+
+def test_retained_catch_by_stat_area_follows_the_boundary(simulation):
+    landed = pd.DataFrame({"crab_year": 2015, "stat_area": [695700, 705700], "retained_t": [10, 30]})
+    east = crabgeo.sweep_boundary("nmfs-513", "west", [0])
+    found = crabgeo.compare_boundaries("pirkc", [*simulation[:2], landed], ["pribilof-district", *east], by="year")
+    assert found.retained_t[found.year == 2015].tolist() == pytest.approx([40, 10])
+    table = crabgeo.estimate_bycatch("pirkc", landed, gear="retained", by="stat_area")
+    assert table.bycatch_t.tolist() == [10, 30]
+
+
+def test_a_year_whose_catch_exceeds_a_parts_biomass_is_left_out_of_bmsy(simulation):
+    landed = pd.DataFrame({"crab_year": [2010], "stat_area": 695700, "retained_t": 1e6})
+    data = [*simulation[:2], landed]
+    found = crabgeo.management_table("pirkc", data, kind="mating", boundary="pihcz")
+    assert not row(found, year=2010).in_bmsy_years
+    assert warned(found, "larger than its biomass in 2010")
+    with pytest.raises(crabgeo.InputError, match="larger than the biomass"):
+        crabgeo.estimate_ofl("pirkc", data)
+
+
+def test_removals_of_too_few_vessels_stay_out_of_a_plain_tier_4():
+    surveys = series(1000, 1000, 1000, first=2020)
+    secret = pd.DataFrame({"crab_year": [2020], "retained_t": 500, "vessels": 2})
+    none = secret.assign(retained_t=0, vessels=9)
+    assert crabgeo.apply_tier4([surveys, secret]).bmsy_t[0] == crabgeo.apply_tier4([surveys, none]).bmsy_t[0]
