@@ -36,7 +36,9 @@ def test_a_file_replaces_only_the_gears_that_it_has():
 
 
 def test_a_file_from_elsewhere_replaces_nothing():
-    elsewhere = pd.DataFrame({"crab_year": [2022], "gear": "NPT", "stat_area": 625630, "bycatch_t": 9})
+    elsewhere = pd.DataFrame(
+        {"crab_year": [2022], "gear": "NPT", "stat_area": 625630, "bycatch_t": 9}
+    )
     found = crabgeo.estimate_ofl("pibkc", elsewhere)
     pd.testing.assert_frame_equal(found, crabgeo.estimate_ofl("pibkc"))
     assert warned(found, "lies outside the stock's area")
@@ -61,7 +63,9 @@ def test_unrecorded_years_have_no_total():
 
 def test_the_stocks_own_boundary_keeps_its_ofl(blue_with_bycatch):
     for options in ({}, {"exclude": FAULTS / "far.geojson"}, {"boundary": "pibkc-stock-area"}):
-        found = crabgeo.estimate_ofl("pibkc", blue_with_bycatch, index="all_male", year=2023, **options)
+        found = crabgeo.estimate_ofl(
+            "pibkc", blue_with_bycatch, index="all_male", year=2023, **options
+        )
         assert round(found.ofl_t[0], 4) == 0.0746
         assert found.attrs["warnings"] == []
 
@@ -77,9 +81,13 @@ def test_unlocated_catch_is_shared_by_biomass_or_held_whole(blue):
 
 
 def test_retained_catch_by_stat_area_follows_the_boundary(simulation):
-    landed = pd.DataFrame({"crab_year": 2015, "stat_area": [695700, 705700], "retained_t": [10, 30]})
+    landed = pd.DataFrame(
+        {"crab_year": 2015, "stat_area": [695700, 705700], "retained_t": [10, 30]}
+    )
     east = crabgeo.sweep_boundary("nmfs-513", "west", [0])
-    found = crabgeo.compare_boundaries("pirkc", [*simulation[:2], landed], ["pribilof-district", *east], by="year")
+    found = crabgeo.compare_boundaries(
+        "pirkc", [*simulation[:2], landed], ["pribilof-district", *east], by="year"
+    )
     assert found.retained_t[found.year == 2015].tolist() == pytest.approx([40, 10])
     table = crabgeo.estimate_bycatch("pirkc", landed, gear="retained", by="stat_area")
     assert table.bycatch_t.tolist() == [10, 30]
@@ -99,4 +107,7 @@ def test_removals_of_too_few_vessels_stay_out_of_a_plain_tier_4():
     surveys = series(1000, 1000, 1000, first=2020)
     secret = pd.DataFrame({"crab_year": [2020], "retained_t": 500, "vessels": 2})
     none = secret.assign(retained_t=0, vessels=9)
-    assert crabgeo.apply_tier4([surveys, secret]).bmsy_t[0] == crabgeo.apply_tier4([surveys, none]).bmsy_t[0]
+    assert (
+        crabgeo.apply_tier4([surveys, secret]).bmsy_t[0]
+        == crabgeo.apply_tier4([surveys, none]).bmsy_t[0]
+    )

@@ -1,7 +1,6 @@
 """Series that mislead, and the other sources of a series and of a status."""
 
 import numpy as np
-import pandas as pd
 import pytest
 import shapely
 from helpers import FAULTS, row, said, warned
@@ -22,7 +21,9 @@ def test_a_run_of_empty_surveys_is_warned_of():
 
 def test_projected_years_are_not_in_bmsy(real):
     data = crabgeo.read_inputs(real / "smbkc/male_ge90.csv")
-    now, later = (crabgeo.estimate_ofl("smbkc", data, index="male_ge90", year=y) for y in (None, 2040))
+    now, later = (
+        crabgeo.estimate_ofl("smbkc", data, index="male_ge90", year=y) for y in (None, 2040)
+    )
     assert later.bmsy_t[0] == now.bmsy_t[0]
     assert (now.projected[0], later.projected[0]) == (False, True)
     assert warned(later, "only part of the area was surveyed")
@@ -39,14 +40,21 @@ def test_every_box_that_ever_held_crab_has_an_ofl(blue):
     x, y = random.uniform((-172, 56), (-168, 58.2), (300, 2)).T
     wide, high = random.uniform((0.2, 0.1), (1.5, 0.8), (300, 2)).T
     boxes = shapely.box(x - wide, y - high, x + wide, y + high)
-    study = crabgeo.study_boundaries("pibkc", blue, [crabgeo.Boundary(str(n), box) for n, box in enumerate(boxes)], index="all_male")
+    study = crabgeo.study_boundaries(
+        "pibkc",
+        blue,
+        [crabgeo.Boundary(str(n), box) for n, box in enumerate(boxes)],
+        index="all_male",
+    )
     held_crab = study.by_year().groupby("boundary", sort=False).biomass_t.max() > 0
     assert study.table().ofl_t.notna().tolist() == held_crab.tolist()
     assert 200 < held_crab.sum() < 300
 
 
 def test_the_bootstrap_keeps_the_original_cvs(slope):
-    found = crabgeo.compare_boundaries("pigkc", slope, ["slope-2,slope-3,slope-4", "slope-2"], replicates=500)
+    found = crabgeo.compare_boundaries(
+        "pigkc", slope, ["slope-2,slope-3,slope-4", "slope-2"], replicates=500
+    )
     assert found.ofl_change_lower_t[1] == pytest.approx(-90, abs=6)
     assert found.ofl_change_upper_t[1] == pytest.approx(0, abs=3)
 
@@ -96,7 +104,12 @@ def test_joint_draws_give_p_star_and_intervals(sparse):
     boundaries = ["pibkc-stock-area", "pibkc-stock-area", "pihcz"]
     found = crabgeo.compare_boundaries("pibkc", data, boundaries, replicates=150, **options)
     assert found.biomass_change_upper_t[1] == found.biomass_change_lower_t[1] == 0
-    assert found.biomass_change_lower_t[2] < found.biomass_change_t[2] < found.biomass_change_upper_t[2] < 0
+    assert (
+        found.biomass_change_lower_t[2]
+        < found.biomass_change_t[2]
+        < found.biomass_change_upper_t[2]
+        < 0
+    )
 
 
 def test_the_spatial_model_refuses_the_slope_and_a_plain_series(slope):
@@ -109,7 +122,12 @@ def test_the_spatial_model_refuses_the_slope_and_a_plain_series(slope):
 def test_a_size_model_needs_no_survey_for_the_whole_stock(real):
     found = crabgeo.estimate_ofl("bbrkc", size_model=real / "gmacs/bbrkc")
     (model,) = found.itertuples()
-    assert (model.year, model.tier, model.sets_limit, model.exploratory) == (2024, "3b", True, False)
+    assert (model.year, model.tier, model.sets_limit, model.exploratory) == (
+        2024,
+        "3b",
+        True,
+        False,
+    )
     assert [round(model.ofl_t), round(model.abc_t, -1), model.adopted_ofl_t] == [5022, 4020, 5020]
     assert found.attrs["warnings"] == []
     with pytest.raises(crabgeo.InputError, match="not of Pribilof"):
@@ -121,7 +139,9 @@ def test_a_polygon_goes_to_a_size_models_result(real):
     found = crabgeo.estimate_ofl("smbkc", data, size_model=folder, boundary=ST_MATTHEW_BOX)
     assert found.sets_limit.tolist() == [True, False]
     expected = [2527.012, 1130.807, 0.088802, 80.7319]
-    assert found.loc[0, ["bmsy_t", "b_t", "f_ofl", "ofl_t"]].tolist() == pytest.approx(expected, rel=1e-4)
+    assert found.loc[0, ["bmsy_t", "b_t", "f_ofl", "ofl_t"]].tolist() == pytest.approx(
+        expected, rel=1e-4
+    )
     assert found.exploratory[0] and said(found, "97.62 t")
     boundaries = ["st-matthew-section", ST_MATTHEW_BOX]
     compared = crabgeo.compare_boundaries("smbkc", data, boundaries, size_model=folder)

@@ -42,7 +42,9 @@ def fleets(simulation):
     """The simulated stock with its vessels named, and without."""
     survey, bycatch = simulation[:3], simulation.bycatch
     bycatch = bycatch[bycatch.crab_year >= 2020] if "crab_year" in bycatch else bycatch.tail(400)
-    return [crabgeo.read_inputs(*survey, each) for each in (bycatch, bycatch.drop(columns="vessel"))]
+    return [
+        crabgeo.read_inputs(*survey, each) for each in (bycatch, bycatch.drop(columns="vessel"))
+    ]
 
 
 @few
@@ -54,7 +56,9 @@ def test_the_stocks_own_boundary_and_an_empty_exclusion_change_nothing(blue_with
         "pribilof-district,east-strip",
         crabgeo.Scenario("less a speck", exclude=FAR),
     ]
-    found = crabgeo.compare_boundaries("pibkc", blue_with_bycatch, same, index="all_male", **choices)
+    found = crabgeo.compare_boundaries(
+        "pibkc", blue_with_bycatch, same, index="all_male", **choices
+    )
     assert found.ofl_t.notna().all()
     assert (found[["biomass_t", "bycatch_mortality_t", *STATUS]].nunique(dropna=False) == 1).all()
 
@@ -62,7 +66,9 @@ def test_the_stocks_own_boundary_and_an_empty_exclusion_change_nothing(blue_with
 @pytest.mark.parametrize("options", [{"boundary": "slope-2,slope-3,slope-4"}, {"exclude": FAR}])
 def test_the_same_holds_on_the_slope(slope, options):
     data = crabgeo.read_inputs(FAULTS / "golden_bycatch.csv")
-    pd.testing.assert_frame_equal(*(crabgeo.estimate_ofl("pigkc", data, **o) for o in ({}, options)))
+    pd.testing.assert_frame_equal(
+        *(crabgeo.estimate_ofl("pigkc", data, **o) for o in ({}, options))
+    )
     assert crabgeo.estimate_bycatch("pigkc", data, **options).bycatch_t.item() == 3
     assert crabgeo.estimate_ofl("pigkc", slope, **options).ofl_t[0] == pytest.approx(79.2, abs=0.05)
 
@@ -82,10 +88,14 @@ def test_ofl_sensitivity_and_assess_agree(fleets, box, choices, fleet):
 @given(BOXES, st.floats(0.2, 0.8))
 def test_located_catch_and_domain_biomass_add_up(blue_with_bycatch, box, share):
     parts = [box, *halves(box, share)]
-    found = crabgeo.compare_boundaries("pibkc", blue_with_bycatch, parts, index="all_male", method="domain", by="year")
+    found = crabgeo.compare_boundaries(
+        "pibkc", blue_with_bycatch, parts, index="all_male", method="domain", by="year"
+    )
     whole, west, east = found.biomass_t.fillna(0).to_numpy().reshape(3, -1)
     np.testing.assert_allclose(west + east, whole, rtol=1e-9)
-    tables = [crabgeo.estimate_bycatch("pibkc", blue_with_bycatch, boundary=b, by="part") for b in parts]
+    tables = [
+        crabgeo.estimate_bycatch("pibkc", blue_with_bycatch, boundary=b, by="part") for b in parts
+    ]
     whole, west, east = (table.bycatch_t[table.part == "inside"].sum() for table in tables)
     assert west + east == pytest.approx(whole, rel=1e-5)
 
@@ -104,7 +114,9 @@ def test_under_the_spatial_model_biomass_and_all_catch_add_up(sparse, box, share
 
 def test_a_small_move_of_the_line_makes_a_small_change_in_catch(blue_with_bycatch):
     lines = crabgeo.sweep_boundary("pibkc-stock-area", "east", [-0.05, 0.05])
-    found = crabgeo.compare_boundaries("pibkc", blue_with_bycatch, ["pibkc-stock-area", *lines], index="all_male")
+    found = crabgeo.compare_boundaries(
+        "pibkc", blue_with_bycatch, ["pibkc-stock-area", *lines], index="all_male"
+    )
     np.testing.assert_allclose(found.bycatch_mortality_t, found.bycatch_mortality_t[0], rtol=0.01)
 
 
@@ -116,10 +128,17 @@ AMOUNT = st.sampled_from(["absent", "blank", "secret", 0.0, 20.0, 400.0])
 def test_overfishing_is_true_on_known_catch_and_false_only_on_all(retained, trawl, fixed, pots):
     def rows(gear, amount):
         weight = {"blank": np.nan, "secret": 33.0}.get(amount, amount)
-        return {"crab_year": 2022, "gear": gear, "vessels": 1 if amount == "secret" else 9, "t": weight}
+        return {
+            "crab_year": 2022,
+            "gear": gear,
+            "vessels": 1 if amount == "secret" else 9,
+            "t": weight,
+        }
 
     amounts = {"retained": retained, "trawl": trawl, "fixed": fixed, "crab_pot": pots}
-    given_ = pd.DataFrame([rows(g, a) for g, a in amounts.items() if a != "absent"], columns=list(rows("", 0)))
+    given_ = pd.DataFrame(
+        [rows(g, a) for g, a in amounts.items() if a != "absent"], columns=list(rows("", 0))
+    )
     landed = given_.gear == "retained"
     tables = [
         given_[landed].drop(columns="gear").rename(columns={"t": "retained_t"}),
@@ -149,19 +168,33 @@ def test_a_tier_5_verdict_is_the_whole_stocks_under_any_boundary(real, box):
 
 
 def test_catch_is_taken_from_biomass_of_its_own_sex():
-    surveys = pd.concat(series(*[1000] * 4, first=2020).assign(group=g) for g in ("mature_male", "all_female", "total"))
+    surveys = pd.concat(
+        series(*[1000] * 4, first=2020).assign(group=g)
+        for g in ("mature_male", "all_female", "total")
+    )
     landed = pd.DataFrame({"crab_year": [2021], "retained_t": 100})
     groups = ["legal_male", "all_female", None]
-    bycatch = pd.DataFrame({"crab_year": 2021, "gear": "NPT", "group": groups, "bycatch_t": [10, 20, 40]})
+    bycatch = pd.DataFrame(
+        {"crab_year": 2021, "gear": "NPT", "group": groups, "bycatch_t": [10, 20, 40]}
+    )
     taken = {
-        group: crabgeo.management_table("pirkc", [surveys, landed, bycatch], kind="mating", index=group).fishing_mortality_t[1]
+        group: crabgeo.management_table(
+            "pirkc", [surveys, landed, bycatch], kind="mating", index=group
+        ).fishing_mortality_t[1]
         for group in surveys.group.unique()
     }
-    assert taken == pytest.approx({"mature_male": 100 + 0.8 * 30, "all_female": 0.8 * 40, "total": 100 + 0.8 * 70})
+    assert taken == pytest.approx(
+        {"mature_male": 100 + 0.8 * 30, "all_female": 0.8 * 40, "total": 100 + 0.8 * 70}
+    )
 
 
 @few
-@given(st.sampled_from(["ofl", "performance", "basis", "mating", "production", "boundary", "year", "influence"]), st.integers(2021, 2027))
+@given(
+    st.sampled_from(
+        ["ofl", "performance", "basis", "mating", "production", "boundary", "year", "influence"]
+    ),
+    st.integers(2021, 2027),
+)
 def test_labels_travel_with_the_numbers(fleets, table, year):
     options = {"year": year, "confidential": True}
     if table == "ofl":
@@ -183,13 +216,18 @@ def test_no_table_of_an_assessment_tells_one_vessels_catch(simulation, box, seed
     """Catch moves between the vessels' own cells so that no published value changes."""
     random = np.random.default_rng(seed)
     areas = [685700, 695700, 695730, 705700, 705730, 705630, 695630]
-    crowd = pd.DataFrame({"stat_area": areas[:2]}).merge(pd.DataFrame({"vessel": list("ABC")}), "cross")
+    crowd = pd.DataFrame({"stat_area": areas[:2]}).merge(
+        pd.DataFrame({"vessel": list("ABC")}), "cross"
+    )
     loners = pd.DataFrame({"stat_area": areas[2:], "vessel": list("DEFGG")})
     rows = pd.concat([crowd, loners], ignore_index=True).assign(crab_year=2022)
     tables = {"bycatch_t": rows.assign(gear="NPT"), "retained_t": rows}
 
     def assessed(weights):
-        data = [*simulation[:2], *(table.assign(**{name: weights}) for name, table in tables.items())]
+        data = [
+            *simulation[:2],
+            *(table.assign(**{name: weights}) for name, table in tables.items()),
+        ]
         return crabgeo.assess_stock(STOCK_FILE, data, boundary=box).tables
 
     # Both cells have the same share in the PIHCZ, so that its total stays as it is too.

@@ -70,7 +70,16 @@ RECORD = st.fixed_dictionaries(
         "weight_kg": st.integers(0, 3),
     }
 )
-TABLES = [[], ["gear"], ["target"], ["gear", "target"], ["gear", "stat_area"], ["gear", "zone"], ["stat_area"], ["target", "stat_area"]]
+TABLES = [
+    [],
+    ["gear"],
+    ["target"],
+    ["gear", "target"],
+    ["gear", "stat_area"],
+    ["gear", "zone"],
+    ["stat_area"],
+    ["target", "stat_area"],
+]
 
 
 @settings(max_examples=20)

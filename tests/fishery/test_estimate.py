@@ -206,11 +206,16 @@ def test_an_nmfs_area_has_a_place():
 )
 def test_counted_catch_outside_the_line_goes_with_the_nearest_part(place):
     assert estimate(records(**place), boundary="pibkc-stock-area").bycatch_t.item() == 1
-    parts = [estimate(records(**place), boundary=b).bycatch_t.item() for b in ("pribilof-district", "east-strip")]
+    parts = [
+        estimate(records(**place), boundary=b).bycatch_t.item()
+        for b in ("pribilof-district", "east-strip")
+    ]
     assert sum(parts) == pytest.approx(1)
 
 
 def test_a_zone_goes_by_plain_area():
     found = estimate(records(stat_area=[675700]), zone=shapely.box(-167.25, 50, -160, 60))
-    assert dict(zip(found.zone, found.share, strict=True)) == pytest.approx({"inside_zone": 0.25, "outside_zone": 0.75})
+    assert dict(zip(found.zone, found.share, strict=True)) == pytest.approx(
+        {"inside_zone": 0.25, "outside_zone": 0.75}
+    )
     assert said(found, "shared by area")
