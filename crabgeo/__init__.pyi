@@ -14,6 +14,7 @@ from .base.errors import FitError as FitError
 from .base.errors import InputError as InputError
 from .base.errors import OutputError as OutputError
 from .base.pounds import in_pounds as in_pounds
+from .check import check_inputs as check_inputs
 from .demo import run_demo as run_demo
 from .fetch.public import fetch_data as fetch_data
 from .fetch.public import list_data_sets as list_data_sets

@@ -9,14 +9,22 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from helpers import ROOT
-from hypothesis import settings
+from hypothesis import Phase, settings
 
 import crabgeo
 from crabgeo.cli import run
 
 pytest_plugins = ["mirror"]
 
-settings.register_profile("quick", max_examples=25, derandomize=True, deadline=None, database=None)
+# An example can be a whole assessment, so one that fails is reported as it is, not shrunk.
+settings.register_profile(
+    "quick",
+    max_examples=25,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    phases=[Phase.explicit, Phase.generate],
+)
 settings.load_profile("quick")
 
 

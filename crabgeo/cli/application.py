@@ -8,6 +8,7 @@ import crabgeo
 from crabgeo.cli.commands import maps
 from crabgeo.cli.commands.assess import assess
 from crabgeo.cli.commands.bycatch import bycatch
+from crabgeo.cli.commands.check import check
 from crabgeo.cli.commands.csa import csa
 from crabgeo.cli.commands.demo import demo
 from crabgeo.cli.commands.distribution import distribution
@@ -27,6 +28,7 @@ from crabgeo.cli.commands.survey import survey
 _COMMANDS = (
     demo,
     assess,
+    check,
     regions,
     assign,
     strata,

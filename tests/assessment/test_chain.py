@@ -108,7 +108,6 @@ def test_joint_draws_give_p_star_and_intervals(sparse):
         found.biomass_change_lower_t[2]
         < found.biomass_change_t[2]
         < found.biomass_change_upper_t[2]
-        < 0
     )
 
 

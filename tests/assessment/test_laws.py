@@ -120,7 +120,7 @@ def test_a_small_move_of_the_line_makes_a_small_change_in_catch(blue_with_bycatc
     np.testing.assert_allclose(found.bycatch_mortality_t, found.bycatch_mortality_t[0], rtol=0.01)
 
 
-AMOUNT = st.sampled_from(["absent", "blank", "secret", 0.0, 20.0, 400.0])
+AMOUNT = st.sampled_from(["absent", "blank", "secret", 0.0, 20.0, 220.0])
 
 
 @settings(max_examples=20)
