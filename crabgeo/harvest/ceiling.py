@@ -9,6 +9,7 @@ from crabgeo.base.checks import check_choice
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note, noted
+from crabgeo.base.pounds import in_pounds
 from crabgeo.base.units import T_PER_LB
 from crabgeo.harvest.rule import apply_strategy, strategy_of, tell_source
 from crabgeo.harvest.sources import read_numbers
@@ -86,7 +87,7 @@ def apply_harvest_strategy(
     tell_source(strategy)
     if mean_weight_t is None:
         note("Give the --mean-weight of a legal male to have the ceiling as a weight too.")
-    return _in_million_lb(table) if units == "lb" else table
+    return in_pounds(table) if units == "lb" else table
 
 
 def _tonnes(weight: object) -> float | None:
@@ -105,9 +106,3 @@ def _tonnes(weight: object) -> float | None:
             f"kg; not '{weight}'."
         )
     return tonnes
-
-
-def _in_million_lb(table: pd.DataFrame) -> pd.DataFrame:
-    weights = [name for name in table if name.endswith("_t")]
-    converted = table.assign(**{name: table[name] / T_PER_LB / 1e6 for name in weights})
-    return converted.rename(columns={name: name.removesuffix("_t") + "_mlb" for name in weights})

@@ -117,8 +117,6 @@ class Design:
         """Give the boundary that the survey is cut to, or None for the stock's own."""
         return cut_to(stock, self.area, self.hole, own_polygons=self.polygons is not None)
 
-    limits = cut_to
-
 
 def cut_to(
     stock: Stock,

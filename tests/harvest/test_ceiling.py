@@ -38,8 +38,8 @@ def survey(sex, length_mm, sampling_factor, year=2024):
 
 @pytest.fixture
 def invented(tmp_path):
-    """A folder like the State's, with 100,000 crab of each shell and class in three years."""
-    (tmp_path / "pop.out").write_text("100 100 100\n" * 28)
+    """A folder like the State's, with 300,000 males of each shell and class in three years."""
+    (tmp_path / "pop.out").write_text("300 300 300\n" * 28)
     (tmp_path / "popf.out").write_text("1000 1000 700\n" * 11)
     return tmp_path
 
@@ -161,6 +161,13 @@ def test_what_is_unconfirmed_or_lacking_is_said():
 def test_what_is_refused(invented, stock, options, message):
     with pytest.raises(crabgeo.InputError, match=message):
         apply_harvest_strategy(stock, invented, **options)
+
+
+def test_the_command_gives_pounds_and_names_its_source(cli, invented):
+    result = cli("harvest bbrkc", invented, "--mean-weight 6lb --units lb")
+    assert result.table.open.tolist() == [True, True, False]
+    assert result.table.ceiling_mlb.tolist() == pytest.approx([3.24, 3.24, 0])
+    assert "5 AAC 34.816" in result.err
 
 
 def test_densities_are_not_enough():
