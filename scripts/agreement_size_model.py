@@ -49,14 +49,20 @@ def _refit(folder: Path, title: str) -> Iterator[Row]:
 
     summary = text.split("\nSummary: dataframe")[1].split(">EOD<")[0].splitlines()[2:]
     mmb_t, log_sd = np.array([line.split()[1:4:2] for line in summary], dtype=float).T
-    differences = {
-        "parameters": ours.estimates - theirs.estimates,
-        "their standard errors, relative": ours.parameter_errors / theirs.standard_errors - 1,
-        "MMB by year, relative": ours.population.mmb_t / mmb_t - 1,
-        "the standard error of ln MMB, relative": ours.errors.log_mmb / log_sd - 1,
-    }
-    for quantity, difference in differences.items():
-        yield f"{title}: largest difference in {quantity}", "0", f"{np.nanmax(abs(difference)):.0e}"
+    differences = [
+        ("every parameter", ours.estimates - theirs.estimates, 1e-3),
+        (
+            "their standard errors, relative",
+            ours.parameter_errors / theirs.standard_errors - 1,
+            0.01,
+        ),
+        ("MMB by year, relative", ours.population.mmb_t / mmb_t - 1, 1e-4),
+        ("the standard error of ln MMB, relative", ours.errors.log_mmb / log_sd - 1, 0.01),
+    ]
+    for quantity, difference, tolerance in differences:
+        largest = np.nanmax(abs(difference))
+        found = f"within {tolerance:g}" if largest < tolerance else f"off by {largest:.2g}"
+        yield f"{title}: {quantity}", "GMACS's", found
 
 
 def _halves(folder: Path) -> Iterator[Row]:

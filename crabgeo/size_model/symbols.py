@@ -52,14 +52,12 @@ class Symbols(NDArrayOperatorsMixin):
         return _take(self.column, self.places)
 
     def sum(self, axis: int | None = None, keepdims: bool = False) -> "Symbols":
+        zeros = np.zeros(self.shape).sum(axis, keepdims=keepdims)
+        if not self.places.size:
+            return _as_symbols(zeros)
         places = self.places.ravel() if axis is None else np.moveaxis(self.places, axis, -1)
-        if not places.size:
-            return _as_symbols(np.zeros(places.shape[:-1]))
         terms = _take(self.column, places).reshape((places.shape[-1], -1))
-        totals = np.arange(terms.shape[1]).reshape(places.shape[:-1])
-        if keepdims and axis is not None:
-            totals = np.expand_dims(totals, axis)
-        return Symbols(casadi().sum1(terms).T, totals)
+        return Symbols(casadi().sum1(terms).T, np.arange(zeros.size).reshape(zeros.shape))
 
     def mean(self) -> "Symbols":
         mean: Symbols = self.sum() / self.places.size

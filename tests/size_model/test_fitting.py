@@ -178,3 +178,10 @@ def test_a_profile_rises_by_a_half_at_one_standard_error(refitted):
         refitted.profile("log_mean_recruit")
     with pytest.raises(InputError, match=r"within its bounds, 0\.01 and 1"):
         refitted.profile("m_male", [2])
+
+
+def test_a_peel_may_leave_tables_and_fleets_without_data(published):
+    run = peeled(published("smbkc").run, 35)
+    assert [len(table.year) for table in run.observations.indices] == [12, 0]
+    minimum = fitting.fit_run(run, run.parameters.start, errors=False)
+    assert minimum.max_gradient < 1e-3

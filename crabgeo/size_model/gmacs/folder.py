@@ -14,7 +14,7 @@ from crabgeo.size_model.gmacs.tokens import Refusal, Tokens, file_bytes
 from crabgeo.size_model.run import Run
 
 _KINDS = {"data": ".dat", "control": ".ctl", "projection": ".prj"}
-_CHECKED_VERSIONS = (14, 17, 20, 30, 32, 34)
+_CHECKED_VERSIONS = (14, 17, 20, 32, 34)
 _LIGHTEST_ADULT_T, _HEAVIEST_CRAB_T = 5e-5, 0.02
 _EVERY_PHASE = 10_000
 # GMACS writes these beside the inputs.
