@@ -13,6 +13,8 @@ from .base.errors import DownloadError as DownloadError
 from .base.errors import FitError as FitError
 from .base.errors import InputError as InputError
 from .base.errors import OutputError as OutputError
+from .base.errors import WrongTypeError as WrongTypeError
+from .base.extras import MissingExtraError as MissingExtraError
 from .base.pounds import in_pounds as in_pounds
 from .check import check_inputs as check_inputs
 from .demo import run_demo as run_demo

@@ -127,8 +127,6 @@ def assess_stock(
     {abc}
     {seed}
     {progress}
-    **options
-        See below.
 
     Other Parameters
     ----------------

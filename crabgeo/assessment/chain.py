@@ -19,8 +19,8 @@ from crabgeo.fishery.account import Account
 from crabgeo.fishery.catch import Catch, Vulnerability
 from crabgeo.stocks.rules import Tier4Rule
 from crabgeo.stocks.stock import Stock
-from crabgeo.tier.acceptable import EXPLORATORY, label_projection
-from crabgeo.tier.smoothers import Smoothed
+from crabgeo.tier.acceptable import EXPLORATORY
+from crabgeo.tier.smoothers import Smoothed, label_projection
 from crabgeo.tier.tier4 import Mating, Status, apply_rule
 
 if TYPE_CHECKING:
@@ -199,7 +199,7 @@ class Chain:
             label(EXPLORATORY)
         if index is None or result.biomass is None or share is None:
             return
-        label_projection(result.biomass)
+        label_projection(result.biomass.last_survey, self.year)
         self.estimator.explain(index, alternative, self.year)
         if result.mating is not None:
             self._warn_of_partial_surveys(index, result.mating)

@@ -50,8 +50,6 @@ def management_table(
         With ``"lb"``, each column that ends in ``_t`` is in millions of pounds, as ``_mlb``.
     buffer : float, optional
         The ABC is the OFL less this share of it. By default the stock file's.
-    **options
-        See below.
 
     Other Parameters
     ----------------

@@ -52,8 +52,6 @@ def estimate_ofl(
         The number of draws behind P*, and behind the Tier 5 bootstrap.
     {seed}
     {progress}
-    **options
-        See below.
 
     Other Parameters
     ----------------

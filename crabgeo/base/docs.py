@@ -4,7 +4,9 @@ import inspect
 import re
 import textwrap
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
+
+from crabgeo.base.arguments import checking_types
 
 _Documented = TypeVar("_Documented", bound=Callable[..., Any])
 
@@ -70,6 +72,7 @@ gamma : float, optional
     F_MSY as a multiple of M.
 theta_basis : {"mating", "fishery"}, optional
     The biomass that discard mortality is taken as a share of."""
+_OPTIONS_LINE = r"\n\1**options\n\1    Any of the other parameters below.\n\n\1"
 
 SHARED = {
     "stock": """\
@@ -110,6 +113,17 @@ buffer : float, optional
     The ABC is the OFL less this share of it. By default the stock file's.
 p_star : float, optional
     Set the ABC at this quantile of the OFL's distribution instead, as 0.49.""",
+    "series": """\
+data : path, DataFrame, list of these, or Inputs
+    A series of ``year, biomass_t, cv``, such as `estimate_survey` gives.
+index : str, optional
+    The group to take, in a table that has several. By default mature males.
+end_year : int, optional
+    Leave out later surveys, or project to this year. By default the last survey's.""",
+    "zeros": """\
+zeros : {"drop", "constant", "tweedie"}, default "drop"
+    What to do with a survey that caught no crab: leave it out, take it as 0.01 t with a CV of 1.5,
+    or fit it as a Tweedie zero.""",
     "ax": """\
 ax : matplotlib.axes.Axes, optional
     Draw here instead of on a new figure. For several panels, a list of axes.""",
@@ -143,18 +157,22 @@ class _Shown(inspect.Signature):
 
 
 def documented(thing: _Documented) -> _Documented:
-    """Fill each ``{name}`` that has a line to itself in a docstring, and shorten the signature.
+    """Make a function or class public: fill in its docstring, and hold calls to its signature.
 
+    Each ``{name}`` that has a line to itself is filled from `SHARED`.
     ``{design_options}`` and ``{chain_options}`` go under "Other Parameters", for a function that
-    takes them as ``**options``.
+    takes them as ``**options``, which is then listed for it.
     """
 
     def filled(found: re.Match[str]) -> str:
         return textwrap.indent(SHARED[found[2]], found[1])
 
     thing.__doc__ = re.sub(r"^( *)\{(\w+)\}$", filled, thing.__doc__ or "", flags=re.MULTILINE)
-    if inspect.isfunction(thing):
-        full = inspect.signature(thing)
-        shown = _Shown(list(full.parameters.values()), return_annotation=full.return_annotation)
-        thing.__signature__ = shown  # type: ignore[attr-defined]
-    return thing
+    if "**options" not in thing.__doc__:
+        thing.__doc__ = re.sub(r"\n\n( *)(?=Other Parameters\n)", _OPTIONS_LINE, thing.__doc__)
+    if not inspect.isfunction(thing):
+        return thing
+    full, checked = inspect.signature(thing), checking_types(thing)
+    shown = _Shown(list(full.parameters.values()), return_annotation=full.return_annotation)
+    checked.__signature__ = shown  # type: ignore[attr-defined]
+    return cast(_Documented, checked)

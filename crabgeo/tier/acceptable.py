@@ -17,7 +17,7 @@ from crabgeo.readers.joining import removal_rows, yearly_removals
 from crabgeo.stocks.rules import Tier4Rule
 from crabgeo.tier.diagnostics import posterior_paths
 from crabgeo.tier.series import observed, read_series
-from crabgeo.tier.smoothers import Smoothed, smooth, warn_of_collapse, years_through
+from crabgeo.tier.smoothers import label_projection, smooth, warn_of_collapse, years_through
 from crabgeo.tier.tier4 import NO_REMOVALS, Removals, apply_rule
 from crabgeo.tier.walk import Observed
 
@@ -97,15 +97,6 @@ def ofl_draws(paths: Floats, ofl_of: Callable[[Floats], float]) -> Floats:
     return np.array(limits)
 
 
-def label_projection(smoothed: Smoothed) -> None:
-    """Say so if a series runs on beyond its last survey."""
-    if smoothed.year[-1] > smoothed.last_survey:
-        label(
-            f"Biomass is projected from the last survey, {smoothed.last_survey}, to "
-            f"{smoothed.year[-1]}."
-        )
-
-
 @documented
 @noted
 def apply_tier4(
@@ -163,7 +154,7 @@ def apply_tier4(
     removals = _removals(inputs)
     status, _ = apply_rule(smoothed, removals, checked)
     warn_of_collapse(series, checked.zeros)
-    label_projection(smoothed)
+    label_projection(smoothed.last_survey, last)
     if checked.exploratory:
         label(EXPLORATORY)
 

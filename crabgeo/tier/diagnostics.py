@@ -5,12 +5,13 @@ import pandas as pd
 
 from crabgeo.base.arrays import Floats, Ints
 from crabgeo.base.checks import check_choice, check_draws
+from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import collecting, count, note, noted
 from crabgeo.readers.inputs import Data
 from crabgeo.stocks.rules import Zeros
 from crabgeo.tier.series import observed, read_series
-from crabgeo.tier.smoothers import smooth, treat_zeros, years_through
+from crabgeo.tier.smoothers import label_projection, smooth, treat_zeros, years_through
 from crabgeo.tier.walk import Differences, Observed, misfit
 
 # The midpoints of the quadrature. A prior flat on ln σ would give no proper posterior, since the
@@ -19,6 +20,7 @@ _LARGEST_SIGMA = 3.0
 _SIGMAS = (np.arange(1500) + 0.5) * _LARGEST_SIGMA / 1500
 
 
+@documented
 @noted
 def run_retrospective(
     data: Data,
@@ -28,9 +30,29 @@ def run_retrospective(
     end_year: int | None = None,
     index: str | None = None,
 ) -> pd.DataFrame:
-    """Refit the random walk without the last 1, 2, … ``peels`` surveys. Strata are added up first.
+    """Refit the random walk without its last surveys, to see whether they keep revising it.
 
-    ``change`` is relative to the full fit, and ``mohns_rho`` is its mean in the peels' last years.
+    Parameters
+    ----------
+    {series}
+    peels : int, default 5
+        Leave out the last 1, 2, … so many surveys.
+    {zeros}
+
+    Returns
+    -------
+    DataFrame
+        ``peel``, its ``last_year``, ``year`` and ``biomass_t``; the relative ``change`` from the
+        full fit; and ``mohns_rho``, the mean change in the peels' last years. Strata are added up
+        first.
+        {notes}
+
+    Examples
+    --------
+    >>> surveys = pd.DataFrame({"year": range(2018, 2023), "biomass_t": [490, 440, 256, 300, 150]})
+    >>> surveys["cv"] = 0.2
+    >>> run_retrospective(surveys, peels=2).last_year.unique().tolist()
+    [2022, 2021, 2020]
     """
     check_choice("treatment of zeros", zeros, Zeros)
     return retrospective(observed(read_series(data, index, end_year)), peels, zeros)
@@ -65,6 +87,7 @@ def retrospective(series: Observed, peels: int, zeros: Zeros) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True).assign(mohns_rho=rho)
 
 
+@documented
 @noted
 def draw_posterior(
     data: Data,
@@ -77,11 +100,35 @@ def draw_posterior(
 ) -> pd.DataFrame:
     """Draw σ and the last year's biomass from their posterior, under a prior flat on σ up to 3.
 
-    The draws are exact and independent, so there is no chain to check. Strata are added up first.
+    The draws are exact and independent, so there is no chain to check.
+
+    Parameters
+    ----------
+    {series}
+    draws : int, default 4000
+        The number of draws.
+    {seed}
+    zeros : {"drop", "constant"}, default "drop"
+        Leave out a survey that caught no crab, or take it as 0.01 t with a CV of 1.5.
+
+    Returns
+    -------
+    DataFrame
+        A row a draw: ``process_error`` (σ, per year), ``year`` and ``biomass_t``. Strata are added
+        up first.
+        {notes}
+
+    Examples
+    --------
+    >>> surveys = pd.DataFrame({"year": range(2018, 2023), "biomass_t": [490, 440, 256, 300, 150]})
+    >>> surveys["cv"] = 0.2
+    >>> draw_posterior(surveys, draws=100).shape
+    (100, 3)
     """
     check_choice("treatment of zeros", zeros, Zeros)
     series = observed(read_series(data, index, end_year))
     years = years_through(series.year[0], end_year or series.year[-1])
+    label_projection(series.year[-1], years[-1])
     sigma, biomass = posterior_paths(series, years, zeros, draws, seed)
     table = pd.DataFrame({"process_error": sigma, "year": years[-1], "biomass_t": biomass[:, -1]})
     for name in ("process_error", "biomass_t"):

@@ -4,16 +4,28 @@ import numpy as np
 import pandas as pd
 
 from crabgeo.base.arrays import ratio
+from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note, noted, spans
 
 
+@documented
 @noted
 def surplus_production(table: pd.DataFrame) -> pd.DataFrame:
-    """Add each year's exploitation rate and production to ``year, biomass_t, catch_t``.
+    """Give each year's exploitation rate and surplus production.
 
-    ``production_t`` is the change in biomass to the next year plus the catch. ``mean_surplus_t``
-    is Foy and Rugolo's estimate: the mean change in biomass less the mean catch.
+    Parameters
+    ----------
+    table : DataFrame
+        One row a year of ``year``, ``biomass_t`` and ``catch_t``.
+
+    Returns
+    -------
+    DataFrame
+        Those columns; ``exploitation_rate``, catch over biomass; ``production_t``, the change in
+        biomass to the next year plus the catch; and ``mean_surplus_t``, Foy and Rugolo's (2009)
+        estimate: the mean change in biomass less the mean catch, in the years of known catch.
+        {notes}
 
     Examples
     --------

@@ -8,7 +8,7 @@ import numpy as np
 from crabgeo.base import caps
 from crabgeo.base.arrays import Floats, Ints, ratio
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import note, spans, warn
+from crabgeo.base.notes import label, note, spans, warn
 from crabgeo.stocks.rules import Smoother, Zeros
 from crabgeo.tier.walk import Observed, Walk, fit_lognormal
 
@@ -120,3 +120,9 @@ def warn_of_collapse(series: Observed, zeros: Zeros, fewest: int = 2) -> None:
             "The spatial model takes empty surveys as evidence: with station data, use "
             "--estimator spatial."
         )
+
+
+def label_projection(last_survey: int, year: int) -> None:
+    """Say so if a series runs on beyond its last survey."""
+    if year > last_survey:
+        label(f"Biomass is projected from the last survey, {last_survey}, to {year}.")

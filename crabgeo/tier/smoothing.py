@@ -10,6 +10,7 @@ import pandas as pd
 
 from crabgeo.base.arrays import Floats, Ints
 from crabgeo.base.checks import check_choice, normal_quantile
+from crabgeo.base.docs import documented
 from crabgeo.base.errors import CrabgeoError
 from crabgeo.base.notes import Note, collecting, level_of, note, noted
 from crabgeo.readers.inputs import Data
@@ -17,6 +18,7 @@ from crabgeo.stocks.rules import Smoother, Zeros
 from crabgeo.tier.series import check_strata, observed, read_series
 from crabgeo.tier.smoothers import (
     fit_walk,
+    label_projection,
     treat_zeros,
     warn_of_collapse,
     window_mean,
@@ -28,6 +30,7 @@ ProcessError = Literal["shared", "separate"]
 _OF_THE_FIT = ["process_error_lower", "process_error_upper", "tweedie_p", "max_gradient"]
 
 
+@documented
 @noted
 def smooth_series(
     data: Data,
@@ -39,10 +42,26 @@ def smooth_series(
     process_error: ProcessError = "separate",
     index: str | None = None,
 ) -> pd.DataFrame:
-    """Smooth a ``year, biomass_t, cv`` series, with intervals that include the uncertainty in σ.
+    """Smooth a biomass series, with intervals that include the uncertainty in σ.
 
-    A table with strata gets rows for each, with a ``"shared"`` or ``"separate"`` process error,
-    and for their ``total``. ``index`` picks the group from a table that has several.
+    Parameters
+    ----------
+    {series}
+    {zeros}
+    {level}
+    smoother : {"random-walk", "running-mean", "raw"}, default "random-walk"
+        A random walk in log biomass, the inverse-variance mean of three years, or none.
+    process_error : {"separate", "shared"}, default "separate"
+        In a table with strata, whether each has a σ of its own. Their ``total`` is added.
+
+    Returns
+    -------
+    DataFrame
+        ``year``, ``biomass_t``, its interval ``lower_t`` to ``upper_t``, and ``log_sd``; the walk's
+        ``process_error`` (σ, per year); the survey's ``observed_t`` and ``observed_cv``, and its
+        standardised ``residual``; ``process_error_lower`` and ``process_error_upper``;
+        ``tweedie_p``; the fit's ``max_gradient``; any ``stratum``; and ``projected``.
+        {notes}
 
     Examples
     --------
@@ -58,10 +77,14 @@ def smooth_series(
     fitter = Fitter(years, smoother, zeros, level)
     if rows.stratum.nunique(dropna=False) == 1:
         warn_of_collapse(observed(rows), zeros)
-        return fitter.table(observed(rows))
-    check_strata(rows)
-    strata = {name: observed(own) for name, own in rows.groupby("stratum", sort=False)}
-    return fitter.strata_table(strata, process_error)
+        table = fitter.table(observed(rows))
+    else:
+        check_strata(rows)
+        strata = {name: observed(own) for name, own in rows.groupby("stratum", sort=False)}
+        table = fitter.strata_table(strata, process_error)
+    last_survey = rows.year[rows.biomass_t.notna()].max()
+    label_projection(last_survey, years[-1])
+    return table.assign(projected=table.year > last_survey)
 
 
 @dataclass(frozen=True)
