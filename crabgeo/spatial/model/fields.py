@@ -116,6 +116,9 @@ class Prior:
 
     def times(self, effects: Floats) -> Floats:
         """Multiply effects by the precision."""
+        # Only the level's steps matter. Where they are tiny, its size would drown them in rounding.
+        effects = effects.copy()
+        effects[:-1, -1] -= effects[0, -1]
         product = self.diagonal * effects
         product[:-2] += self.coupling * effects[1:-1]
         product[1:-1] += self.coupling * effects[:-2]

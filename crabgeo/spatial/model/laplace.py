@@ -232,9 +232,13 @@ class _Tangent:
         ])  # fmt: skip
         # What multiplies the prior's diagonal, and what multiplies its coupling.
         lever = mode / 2 - skew
-        self.on_diagonal = lever * mode + squares / 2
-        crossed = lever[:-2] * mode[1:-1] + lever[1:-1] * mode[:-2]
-        self.on_coupling = crossed.sum(axis=0) + neighbours
+        on_diagonal = lever * mode + squares / 2
+        on_coupling = (lever[:-2] * mode[1:-1] + lever[1:-1] * mode[:-2]).sum(axis=0) + neighbours
+        self.on_diagonal, self.on_coupling = on_diagonal[:, :-1], on_coupling[:-1]
+        # The level's terms all but cancel, so they are summed once, before any difference is taken.
+        level = joint.prior.diagonal[:, -1] @ on_diagonal[:, -1]
+        level += joint.prior.coupling[-1] * on_coupling[-1]
+        self.level_steps = level * joint.parameters.level_sd**2
         self.series: dict[tuple[float, float], float] = {}
 
     def value(self, vector: Floats) -> float:
@@ -246,9 +250,11 @@ class _Tangent:
             self.series[family] = float(tweedie.log_constant(model.density, *family).sum())
         misfit = tweedie.misfit(model.density, log_mean, *family)
         tows = np.sum(misfit.value + misfit.curvature * variance / 2 - misfit.slope * skew)
-        prior = Prior.of(parameters, model.n_years, len(self.on_coupling) - 1)
-        effects = np.vdot(prior.diagonal, self.on_diagonal) + prior.coupling @ self.on_coupling
-        return float(tows - self.series[family] + effects + prior.log_normaliser)
+        prior = Prior.of(parameters, model.n_years, len(self.on_coupling))
+        fields = np.vdot(prior.diagonal[:, :-1], self.on_diagonal)
+        fields += prior.coupling[:-1] @ self.on_coupling
+        level = self.level_steps / parameters.level_sd**2
+        return float(tows - self.series[family] + fields + level + prior.log_normaliser)
 
 
 def differences(function: Callable[[Floats], Floats | float], at: Floats) -> Floats:

@@ -71,6 +71,14 @@ def test_the_gradient_and_the_modes_slopes_are_those_of_differences(model, lapla
     assert laplace.mode_slopes() == pytest.approx(slopes, abs=1e-5)
 
 
+def test_a_level_that_hardly_walks_leaves_no_rounding_in_the_gradient(model):
+    still = PARAMETERS._replace(level_sd=0.005)
+    tiny = replace(model, density=model.density * 1e-6)  # which puts the level far from 0
+    rescaled = still._replace(dispersion=still.dispersion * 1e-6 ** (2 - still.power))
+    expected = Laplace.of(model, still).gradient()
+    assert Laplace.of(tiny, rescaled).gradient() == pytest.approx(expected, abs=1e-6)
+
+
 def test_years_to_project_change_neither_the_likelihood_nor_the_past(model, laplace):
     longer = Laplace.of(replace(model, n_years=9), PARAMETERS)
     assert longer.objective == pytest.approx(laplace.objective, abs=1e-8)
