@@ -183,6 +183,8 @@ def _residuals(table: pd.DataFrame, ax: Where) -> list[Axes]:
     quantiles.axline((0, 0), slope=1, color=GREY, linewidth=0.6)
     quantiles.plot(normal, np.sort(table.residual), ".", color=BLUE, ms=2.5)
     quantiles.set(title="Against the normal", xlabel="Normal quantile", ylabel="Residual")
+    by_year.margins(y=0.14)
+    quantiles.margins(y=0.14)
     legend_below(by_year)
     return axes
 

@@ -7,7 +7,7 @@ from scipy import special
 from crabgeo.base.arrays import Floats, ratio
 from crabgeo.base.checks import check_draws, normal_quantile
 from crabgeo.base.errors import CrabgeoError
-from crabgeo.base.notes import collecting, note, some, spans
+from crabgeo.base.notes import collecting, note, some, spans, warn
 from crabgeo.geo.projection import unproject_xy, usual_longitude
 from crabgeo.spatial.fitted import Fitted
 from crabgeo.spatial.model import tweedie
@@ -25,7 +25,7 @@ _MEANINGS = [
     "Tweedie variance = dispersion × mean ^ power",
     "Between 1 (as counts) and 2 (as a gamma)",
 ]
-_AS_COUNTS = 1.05
+_TOO_NARROW = 1 / 3  # of the design's intervals
 _THIN_SURVEY = 0.75  # of the knots
 
 
@@ -63,11 +63,7 @@ def explain_fit(fit: Fitted) -> None:
     )
     for reason, rows in table.groupby("held"):
         note(f"Held without a standard error, as {reason}: {some(rows.parameter)}.")
-    if seen.measure == "abundance" and fit.estimate.parameters.power < _AS_COUNTS:
-        note(
-            "Crab come in whole numbers, so a power near 1 is usual for abundance. The dispersion "
-            "is then about the density of one crab in a tow."
-        )
+    _explain_width(fit)
     towed = seen.tows.year[seen.tows.station.isin(seen.knots.index)].value_counts()
     if len(thin := towed.index[towed < _THIN_SURVEY * len(seen.knots)]):
         note(
@@ -81,6 +77,25 @@ def explain_fit(fit: Fitted) -> None:
     caught = seen.tows.groupby("year").density.sum()
     if len(empty := caught.index[caught == 0]):
         note(f"No crab were caught in {spans(empty)}. That lowers the index, but not to zero.")
+
+
+def _explain_width(fit: Fitted) -> None:
+    width = width_to_design(fit)
+    text = (
+        f"The spatial model's intervals are typically {width:.0%} as wide as the design's, and "
+        "leave out variation within a station's cell."
+    )
+    if width < _TOO_NARROW:
+        warn(f"{text} With crab this patchy, the truth may well lie outside them.")
+    elif width < 1:
+        note(text)
+
+
+def width_to_design(fit: Fitted) -> float:
+    """Give the median, over the surveys, of the index's log SD over the area-swept estimate's."""
+    design = fit.observations.design.query("cv > 0")
+    log_sd = fit.log_sd(fit.cells.nmi2)[design.year - fit.years[0]]
+    return float((log_sd / np.sqrt(np.log1p(design.cv**2))).median())
 
 
 def check_table(fit: Fitted, seed: int) -> pd.DataFrame:
@@ -104,6 +119,7 @@ def check_table(fit: Fitted, seed: int) -> pd.DataFrame:
         ("mean of the residuals", residuals.residual.mean(), None),
         ("SD of the residuals", residuals.residual.std(), None),
         ("index over design, summed", ratio_to_design(fit), None),
+        ("log SD over the design's, median", width_to_design(fit), None),
     ]
     table = pd.DataFrame(rows, columns=["check", "value", "passed"])
     return table.astype({"value": float, "passed": "boolean"})

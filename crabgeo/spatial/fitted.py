@@ -19,6 +19,7 @@ from crabgeo.spatial.model.search import Estimate
 from crabgeo.spatial.observations import Observations, check_tows
 
 _MOST_DRAWN_VALUES = 250_000_000  # of 4 bytes
+_SMALLEST_NMI2 = 100  # half the cell of a station among corner stations
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -121,7 +122,10 @@ class Fitted(HasNotes):
     def label_projected(self, years: Iterable[int]) -> None:
         """Label any of some years that are after the last survey."""
         if later := [year for year in years if year > self.observations.last_survey]:
-            label(f"Projected past the last survey: {spans(later)}.")
+            label(
+                f"Projected past the last survey: {spans(later)}. That is no forecast: without "
+                "tows the index is a mean over an ever wider interval, and so tends to rise."
+            )
 
 
 def explain_areas(areas: Areas, name: str) -> None:
@@ -133,6 +137,11 @@ def explain_areas(areas: Areas, name: str) -> None:
         )
     if areas.share_lost >= 0.005:
         note(f"{areas.share_lost:.0%} of {name} is outside the surveyed area, and adds nothing.")
+    if areas.nmi2.sum() < _SMALLEST_NMI2:
+        warn(
+            f"{name} holds only {areas.nmi2.sum():.3g} nmi², which is less than a station stands "
+            "for. It gets its cells' mean density, and its interval is too narrow."
+        )
     if areas.stations_beyond:
         warn(
             f"{name} takes in {count(areas.stations_beyond, 'station')} beyond the stock's own, "

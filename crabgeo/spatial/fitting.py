@@ -18,7 +18,7 @@ from crabgeo.spatial.cells import Cells
 from crabgeo.spatial.diagnostics import explain_fit
 from crabgeo.spatial.fit import SpatialFit
 from crabgeo.spatial.model.search import estimate
-from crabgeo.spatial.observations import Observations, check_shelf, observations_of
+from crabgeo.spatial.observations import Observations, check_shelf, definition_of, observations_of
 from crabgeo.spatial.saved import read_fit
 from crabgeo.spatial.surface import Measure
 from crabgeo.stocks.stock import Stock, StockLike, load_stock
@@ -94,6 +94,8 @@ def shelf_survey(stock: StockLike, data: Data, options: DesignOptions) -> Survey
     """Open a survey for the model, refusing the slope before any table is read."""
     loaded = load_stock(stock)
     check_shelf(loaded)
+    if options.get("method", "count") != "count":
+        note("--method plays no part in the spatial model, which measures the area of its cells.")
     return open_survey(loaded, data, options)
 
 
@@ -160,6 +162,13 @@ def fit_for_stock(
     seen = fit.observations
     if (seen.stock, seen.species_code) != (stock.name, stock.species_code):
         raise InputError(f"The saved fit is of {seen.stock}, not of {stock.name}. {_REFIT}")
+    for key, now in definition_of(stock).items():
+        then = seen.definition.get(key, now)
+        if not np.isclose(then, now, rtol=1e-3):
+            raise InputError(
+                f"The saved fit is of a stock whose {key} is {then:,.0f}, and this one's is "
+                f"{now:,.0f}. {_REFIT}"
+            )
     if group is not None and group_name(group) != seen.group:
         raise InputError(
             f"The saved fit is of {seen.group}, not of {group_name(group)}. Ask for that group, "

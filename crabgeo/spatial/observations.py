@@ -38,6 +38,7 @@ class Observations:
 
     stock: str
     species_code: int
+    definition: dict[str, float]  # from `definition_of`
     group: str
     measure: Measure
     tows: pd.DataFrame  # year, station, density
@@ -87,6 +88,15 @@ def check_shelf(stock: Stock) -> None:
         )
 
 
+def definition_of(stock: Stock) -> dict[str, float]:
+    """Give what tells a stock from an edited copy of its file that has kept its name."""
+    return {
+        "boundary_km2": float(area_km2(home(stock).geometry)),
+        "mature_mm": stock.sizes.mature_mm,
+        "legal_mm": stock.sizes.legal_mm,
+    }
+
+
 def observations_of(
     survey: Survey, group: str | None, measure: Measure | None, last_year: int | None
 ) -> Observations:
@@ -106,6 +116,7 @@ def observations_of(
     return Observations(
         stock=stock.name,
         species_code=stock.species_code,
+        definition=definition_of(stock),
         group=group,
         measure=measure,
         tows=tows,

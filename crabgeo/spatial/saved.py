@@ -42,6 +42,7 @@ class _Content(Settings):
     written_by: str
     stock: str
     species_code: int
+    definition: dict[str, float]
     group: str
     measure: Measure
     last_year: _Year
@@ -84,6 +85,7 @@ def write_fit(fit: Fitted, path: Path) -> None:
         written_by=f"crabgeo {crabgeo.__version__}",
         stock=seen.stock,
         species_code=seen.species_code,
+        definition=seen.definition,
         group=seen.group,
         measure=seen.measure,
         last_year=fit.last_year,
@@ -153,6 +155,7 @@ def _observations(content: _Content, path: Path) -> Observations:
     return Observations(
         stock=content.stock,
         species_code=content.species_code,
+        definition=content.definition,
         group=content.group,
         measure=content.measure,
         tows=pd.DataFrame(content.tows, columns=["year", "station", "density"]),

@@ -77,6 +77,12 @@ def test_pounds(cli):
     assert pounds.biomass_mlb.to_numpy() == pytest.approx(tonnes.biomass_t / 453.59237)
 
 
+def test_a_fit_is_refused_once_the_stock_file_has_another_boundary(cli, tmp_path):
+    edited = STOCK_FILE.read_text().replace('"pibkc-stock-area"', '"pihcz"', 1)
+    (tmp_path / "stock.toml").write_text(edited)
+    assert "a stock whose boundary_km2 is" in cli("spatial stock.toml --fit", FIT).err
+
+
 def test_a_fit_of_other_tows_is_refused(cli, tows, saved):
     table = pd.read_csv(tows)
     table.loc[table.year == 2018, "biomass_t_per_nmi2"] *= 1.01

@@ -92,6 +92,10 @@ def test_it_does_not_predict_outside_the_surveyed_area(fit):
         fit.index(shapely.box(-163, 56, -161, 57))
 
 
+def test_a_boundary_far_smaller_than_a_cell_gets_a_warning(fit):
+    assert warned(fit.index(shapely.box(-169.6, 57.1, -169.5, 57.2)), "less than a station")
+
+
 def test_boundaries_share_their_draws(fit):
     whole, zone, rest = (
         fit.draws(**area, draws=400, seed=3).pivot_table("biomass_t", "draw", "year")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from helpers import ROOT, said
+from helpers import ROOT, said, warned
 
 import crabgeo
 from crabgeo.spatial.model.laplace import Laplace, differences
@@ -134,3 +134,9 @@ def test_bristol_bay_whose_level_hardly_walks(real):
     assert 0.96 < surveyed.biomass_t.sum() / surveyed.design_t.sum() < 1.02
     assert said(fit, "Held without a standard error, as at its bound: level_sd.")
     assert not fit.warnings
+
+
+def test_intervals_on_numbers_of_patchy_crab_come_with_a_warning(real):
+    file = real / "spatial/agency/RKC_matmale_matfem_2005-2024.csv"
+    options = {"index": "mature_female", "measure": "abundance", "end_year": 2010}
+    assert warned(crabgeo.fit_spatial_model("pirkc", file, **options), "as wide as the design's")

@@ -59,6 +59,8 @@ def density(
     if out.suffix.lower() in _RASTERS:
         if decades or not (year is None or year.isdecimal()):
             raise InputError("A GeoTIFF holds one year. Give it as --year 1990.")
+        if style not in (None, "idw", "kriging", "model"):
+            raise InputError(f"A GeoTIFF's --style is idw, kriging or model, not {style}.")
         if page().units != "t":
             raise InputError("A GeoTIFF is in tonnes. Leave out --units.")
         options |= {"year": None if year is None else int(year), "cell_km": cell_km}

@@ -109,9 +109,9 @@ def spatial(
     def draw_residuals() -> "crabgeo.Drawing":
         return crabgeo.map_spatial_residuals(model.residuals(seed=seed))
 
-    emit(result, out, (figure, draw), (residual_map, draw_residuals))
     if save:
         label(f"Wrote the fit to {model.save(save)}.")
+    emit(result, out, (figure, draw), (residual_map, draw_residuals))
 
 
 def _check_choices(
