@@ -1,6 +1,7 @@
 """Whose rows these are: of which species, district and survey, and from which hauls."""
 
 import re
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
@@ -66,11 +67,7 @@ def _own_rows(source: Source, stock: Stock) -> Source:
     if not own.any() or (told and not (own & rows.species.notna().to_numpy()).any()):
         raise _NotTheStocksError(_whose(source, stock, district))
     if not of_species.all():
-        others = some(rows.species[~of_species].unique(), 3)
-        note(
-            f"{source.name}: {count((~of_species).sum(), 'row')} of other species left out "
-            f"({others})."
-        )
+        _account_for_species(source.name, rows.species[~of_species], stock)
     if (elsewhere := of_species & ~of_district).any():
         note(
             f"{source.name}: {count(elsewhere.sum(), 'row')} of other districts left out "
@@ -82,6 +79,15 @@ def _own_rows(source: Source, stock: Stock) -> Source:
         return source._replace(rows=rows.assign(own=own))
     rows = rows if own.all() else rows[own]
     return source._replace(rows=rows.assign(own=True) if source.kind in _OF_TOWS else rows)
+
+
+def _account_for_species(name: str, others: pd.Series, stock: Stock) -> None:
+    """Say which species were left out. A name that may be the stock's, misspelt, is a warning."""
+    names, ours = list(others.unique()), owners.species_name(stock.species_code)
+    note(f"{name}: {count(len(others), 'row')} of other species left out ({some(names, 3)}).")
+    unknown = [each.lower() for each in names if not owners.is_known_species(each)]
+    if near := get_close_matches(ours.lower(), unknown, cutoff=0.75):
+        warn(f"{name}: the rows of '{near[0]}' were left out. If they are {ours}, write that.")
 
 
 def _lists_empty_tows(source: Source, own: Bools) -> bool:

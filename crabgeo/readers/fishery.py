@@ -12,7 +12,7 @@ from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note, some, warn
 from crabgeo.readers import fields, owners, values
 from crabgeo.readers.table import Table
-from crabgeo.readers.totals import without_totals
+from crabgeo.readers.totals import warn_of_unmarked_totals, without_totals
 
 _GEAR_SPELLINGS = {
     "trawl": "trawl npt ptr trw btr nonpelagictrawl pelagictrawl bottomtrawl",
@@ -37,7 +37,7 @@ def catch_rows(table: Table, weight: str, splits: Sequence[str]) -> tuple[Table,
     secret = table.rows[table.flags("withheld") | table.matches(weight, _SECRET)]
     for column in (weight, *_AMOUNTS):
         table = table.emptied(column, table.matches(column, _SECRET))
-    table = without_totals(table, weight, splits)
+    table = without_totals(table, weight, splits, spelt={"gear": _gear})
     withheld = table.rows.isin(secret)
     if (blank := np.isnan(table.numbers(weight)) & ~withheld).any():
         warn(
@@ -59,7 +59,9 @@ def stat_areas(table: Table) -> np.ndarray:
 
 
 def _stat_area(text: str) -> float:
-    digits = re.fullmatch(r"(\d{3})[,. ]?(\d{3})(?:[.,]0+)?", text)
+    if re.fullmatch(r"\d\.\d{5,}[eE]\+?0?5", text):
+        text = f"{float(text):.0f}"
+    digits = re.fullmatch(r"(\d{3})[,.\s]?(\d{3})(?:[.,]0+)?", text)
     if not digits or not values.is_stat_area(code := int(digits[1] + digits[2])):
         raise ValueError("is not an ADF&G stat area such as 695700. Correct it, or leave it empty")
     return code
@@ -123,7 +125,9 @@ def read_bycatch(table: Table) -> pd.DataFrame:
         "date": _dates(table),
         **owners.of(table),
     }
-    return pd.DataFrame(columns, table.rows)
+    rows = pd.DataFrame(columns, table.rows)
+    warn_of_unmarked_totals(table.name, rows, "bycatch_t", ["crab_year", "gear"])
+    return rows
 
 
 def read_target_totals(table: Table) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from crabgeo.base.notes import some
 from crabgeo.base.units import USUAL_UNITS
 from crabgeo.readers.headers import meanings, unit_within
 from crabgeo.readers.layouts import COLUMNS, KINDS, header_key, lacking
@@ -23,7 +24,8 @@ def not_recognised(table: Table, expecting: Sequence[str]) -> str:
     remedies = (_remedy(table, kind, column) for column in columns)
     remedy = next(filter(None, remedies), None)
     if remedy is None:
-        remedy = "Rename your columns, or map them with --column OURS=THEIRS."
+        theirs = f" ({some(table.sheet.other_headers)})" if table.sheet.other_headers else ""
+        remedy = f"Rename your columns{theirs}, or map them with --column OURS=THEIRS."
         dimension = next(filter(None, (COLUMNS[c].dimension for c in columns)), None)
         if dimension and dimension != "share":
             remedy += f" End our name in your unit: {USUAL_UNITS[dimension]}."

@@ -52,7 +52,9 @@ def species_name(text: object) -> str:
     for spelling in (key, key.removesuffix("s"), re.sub(r"^crab(.+)", r"\1crab", key)):
         if spelling in _SPECIES_NAMED:
             return _SPECIES_NAMED[spelling]
-    return _stock_parts(written)[1] or written
+    # "Pribilof blue king crab" is that species, but "grooved Tanner crab" is another.
+    district, name = _stock_parts(written)
+    return name if name and district in _DISTRICTS else written
 
 
 def is_known_species(name: str) -> bool:

@@ -12,7 +12,7 @@ from crabgeo.readers import fields, fishery, owners, unread
 from crabgeo.readers.layouts import STAGE_COLUMNS
 from crabgeo.readers.survey import groups, parts
 from crabgeo.readers.table import Table
-from crabgeo.readers.totals import without_totals
+from crabgeo.readers.totals import warn_of_unmarked_totals, without_totals
 
 _LEAST_CV = 0.005  # a survey is never this precise, but an error on the log scale looks so
 
@@ -87,6 +87,13 @@ def _cvs(table: Table, biomass: Floats) -> tuple[str, Floats]:
     spread = table.numbers(column)
     if column == "cv":
         table.refuse(spread > 10, "cv", "is too large for a CV. Write 25% as 0.25")
+        if np.any(spread > 0) and np.nanmax(spread) < 0.01 and table.unit_name("cv") == "%":
+            table.refuse(
+                (spread > 0) & ~table.matches("cv", ".*%"),
+                "cv",
+                "is under a header that says percent, but looks like a share. Write 25% as 25, or "
+                "name the column cv",
+            )
         return column, spread
     if column == "log_se":
         table.refuse(spread > 5, column, "is too large for an error on the log scale. Correct it")
@@ -121,6 +128,7 @@ def read_removals(table: Table) -> pd.DataFrame:
         **owners.of(table),
     }
     rows = pd.DataFrame(columns, table.rows)
+    warn_of_unmarked_totals(table.name, rows, "retained_t", ["year"])
     if "vessel" in table or "date" in table:
         return rows  # landings, of which there may be any number
     return _once(table, rows, ["year", "stat_area"])

@@ -1,12 +1,15 @@
 """Rows of totals, which count only where their parts are not beside them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from crabgeo.base.arrays import Bools, Floats
-from crabgeo.base.notes import count, note, some
+from crabgeo.base.notes import count, note, some, warn
+from crabgeo.readers import values
+from crabgeo.readers.layouts import header_key
 from crabgeo.readers.table import Table
 
 TOTAL = (
@@ -15,34 +18,77 @@ TOTAL = (
 )
 _OWNERS = ("species_code", "species", "species_group", "stock", "district")
 _PLACES = ("stat_area", "nmfs_area", "vessel")  # in which a total that stays is an empty cell
+_YEARS = ("crab_year", "year")
 _EMPTY, _TOTAL = -1, -2
 
 
 def without_totals(
-    table: Table, amount: str, splits: Sequence[str], keys: Sequence[str] = ()
+    table: Table,
+    amount: str,
+    splits: Sequence[str],
+    keys: Sequence[str] = (),
+    spelt: Mapping[str, Callable[[str], object]] | None = None,
 ) -> Table:
     """Drop each row that says "Total" in one of ``splits``, if its parts are in the table.
 
     Its parts are the rows that have the labels which it has, in ``splits`` and in ``keys``.
+    ``spelt`` reads the columns in which one label has several spellings.
     """
     says_total = {column: table.matches(column, TOTAL) for column in splits if column in table}
     if any(marks.any() and not marks.all() for marks in says_total.values()):
+        parsers = {**dict.fromkeys(_YEARS, values.year), **(spelt or {})}
         columns = [column for column in (*splits, *keys, *_OWNERS) if column in table]
-        labels = pd.DataFrame(
-            {column: pd.factorize(table.identifiers(column))[0] for column in columns}
-        )
+        labels = pd.DataFrame({c: _numbered(table, c, parsers.get(c)) for c in columns})
         for column, marks in says_total.items():
             labels.loc[marks, column] = _EMPTY if marks.all() else _TOTAL
         counted = _counted(table, amount, labels)
-        if not counted.all():
-            note(
-                f"{table.name}: {count((~counted).sum(), 'total')} left out, as the parts are "
-                f"there (row {some(table.rows[~counted])})."
-            )
+        _account_for(table, labels, counted)
         table = table.only(counted)
     for column in set(_PLACES) & set(splits):
         table = table.emptied(column, table.matches(column, TOTAL))
     return table
+
+
+def _numbered(table: Table, column: str, parser: Callable[[str], object] | None) -> np.ndarray:
+    """Number a column's labels, whatever their spelling."""
+
+    def label(text: str) -> str:
+        with suppress(ValueError):
+            if parser:
+                return str(parser(text))
+        return header_key(text.removesuffix(".0")) or text
+
+    return np.asarray(pd.factorize(table.parse(column, label, "str"))[0])
+
+
+def _account_for(table: Table, labels: pd.DataFrame, counted: Bools) -> None:
+    if not counted.all():
+        note(
+            f"{table.name}: {count((~counted).sum(), 'total')} left out, as the parts are there "
+            f"(row {some(table.rows[~counted])})."
+        )
+    is_total = (labels == _TOTAL).any(axis="columns").to_numpy()
+    year = next((labels[column] for column in _YEARS if column in labels), None)
+    beside_others = True if year is None else year.isin(year[~is_total]).to_numpy()
+    if (doubtful := counted & is_total & beside_others).any():
+        warn(
+            f"{table.name}, row {some(table.rows[doubtful])}: a total was counted, as no other row "
+            "has its labels. If its parts are in the table, remove it."
+        )
+
+
+def warn_of_unmarked_totals(name: str, rows: pd.DataFrame, amount: str, keys: list[str]) -> None:
+    """Point to a row without a stat area that is just the sum of the rows beside it."""
+    located = rows.stat_area.notna()
+    if located.all() or not located.any():
+        return
+    parts = rows[amount].where(located).groupby([rows[key] for key in keys], dropna=False)
+    is_sum = np.isclose(rows[amount], parts.transform("sum"), rtol=1e-6, atol=0)
+    if (doubtful := ~located & is_sum & (rows[amount] > 0) & (parts.transform("count") > 1)).any():
+        warn(
+            f"{name}, row {some(rows.index[doubtful])}: a catch without a stat area is the sum of "
+            "those with one, and was counted too. If it is their total, write Total as its area."
+        )
 
 
 def _counted(table: Table, amount: str, labels: pd.DataFrame) -> Bools:
@@ -65,7 +111,8 @@ def _counted(table: Table, amount: str, labels: pd.DataFrame) -> Bools:
             amount,
             "is a total, but more than its parts add up to. Keep the total or all the parts",
         )
-        counted[rows[n_parts == 0]] = True
+        of_all_years = any(form.get(column) == _TOTAL for column in _YEARS)
+        counted[rows[n_parts == 0]] = not of_all_years
     return counted
 
 

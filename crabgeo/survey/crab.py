@@ -14,6 +14,7 @@ from crabgeo.stocks.stock import Stock, groups_of
 from crabgeo.survey.hauls import link
 
 _FACTS = ["sex", "length_mm", "shell_condition", "clutch_size", "weight_g", "sampling_factor"]
+_SURELY_BOTH_SEXES = 200  # so many crab of one sex alone were picked out
 
 
 def crab_of(sources: list[Source], hauls: pd.DataFrame, stock: Stock) -> tuple[pd.DataFrame, Bools]:
@@ -120,6 +121,9 @@ def memberships(crab: pd.DataFrame, stock: Stock) -> Iterator[tuple[str, Bools, 
 def note_gaps(crab: pd.DataFrame, stock: Stock) -> None:
     """Account for the crab that some groups cannot hold."""
     male, female = crab.sex == MALE, crab.sex == FEMALE
+    if len(crab) >= _SURELY_BOTH_SEXES and male.any() != female.any():
+        lacking = "females" if male.any() else "males"
+        warn(f"The specimens have no {lacking}. If those were left out, their groups are not 0.")
     by_shell = any(group.shell for group in stock.groups.values())
     gaps = {
         "of neither sex, in 'total' only": ~male & ~female,

@@ -73,6 +73,12 @@ def test_the_catch_accounting_export_is_of_the_species_that_it_names():
         crabgeo.estimate_bycatch("pirkc", FAULTS / "akfin_detail.csv")
 
 
+def test_a_misspelt_species_is_a_warning():
+    rows = {"species": ["Pribilof blue king crab", "blue kign crab", "cod"], "bycatch_t": 1}
+    found = admitted("pibkc", pd.DataFrame(rows).assign(crab_year=2020, gear="NPT"))
+    assert len(found.sources[0].rows) == 1 and warned(found, "'blue kign crab'")
+
+
 def test_a_code_and_a_name_must_agree():
     table = pd.read_csv(FAULTS / "bycatch_two_species.csv").assign(**{"Species Name": "BKC"})
     with pytest.raises(crabgeo.InputError, match=r"row 2.*not the species of the other columns"):
@@ -127,3 +133,8 @@ def test_a_king_crabs_width_is_not_its_size():
     crab = pd.read_csv(FAULTS / "specimen_plain.csv").rename(columns={"SIZE": "WIDTH"})
     found = crabgeo.estimate_survey("pibkc", [FAULTS / "haul.csv", crab])
     assert warned(found, "widths but no lengths") and "mature_male" not in set(found.group)
+
+
+def test_many_specimens_of_one_sex_alone_are_a_warning():
+    males = pd.concat([pd.read_csv(FAULTS / "specimen_plain.csv")] * 40)
+    assert warned(crabgeo.estimate_survey("pibkc", [FAULTS / "haul.csv", males]), "no females")

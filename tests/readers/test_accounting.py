@@ -33,6 +33,7 @@ def test_a_total_beside_its_parts_is_not_another_part():
     [
         "2020,All gears,,,400\n",
         "Total,,,,450\n",
+        "2020/21,Trawl,TOTAL,,100\n",
         "2020,NPT,sole,ALL,100\n2020,Subtotal,,,400\nGrand Total,,,,450\n",
         "2020 Total,,,,400\n2021 Total,,,,50\n",
     ],
@@ -44,6 +45,13 @@ def test_totals_of_any_level(read, totals):
 def test_a_total_without_its_parts_counts(read):
     rows = read(HEADER + PARTS + "2022,NPT,Total,All,70\n").sources[0].rows
     assert rows.bycatch_t.sum() == pytest.approx(0.52)
+
+
+@pytest.mark.parametrize(
+    "total", ["2021,HAL,Total,,50\n", "2021,NPT,sole,685700,5\n2021,NPT,,,55\n"]
+)
+def test_a_row_that_may_be_a_total_is_a_warning(read, total):
+    assert warned(read(HEADER + PARTS + total), "total")
 
 
 def test_a_total_that_is_more_than_its_parts_is_refused(read):
@@ -130,3 +138,10 @@ def test_an_update_adds_and_revises_years():
 def test_one_new_year_in_place_of_the_published_series_names_the_update():
     with pytest.raises(crabgeo.InputError, match=r"replaces the published.*update="):
         check_replacement(series(150, first=2024), series(10, 20, 30))
+
+
+def test_this_years_survey_is_added_to_the_published_series(cli):
+    alone = cli("ofl pibkc", FAULTS / "survey_2024.csv")
+    assert alone.status == 2 and "--update" in alone.err
+    added = cli("ofl pibkc --update", FAULTS / "survey_2024.csv")
+    assert added.table.year.iloc[0] == 2024 and "2024 added" in added.err

@@ -132,3 +132,8 @@ def test_a_bare_error_on_the_log_scale_is_not_taken_for_tonnes():
 def test_the_hint_is_about_the_kind_that_is_needed(expecting, kind):
     with pytest.raises(crabgeo.InputError, match=f"nearest to {kind}"):
         rows(pd.DataFrame({"year": [2020], "mmb": 5, "err": 0.3}), expecting=expecting)
+
+
+def test_shares_under_a_header_that_says_percent_are_refused():
+    with pytest.raises(crabgeo.InputError, match="looks like a share"):
+        rows(pd.DataFrame({"year": [2008, 2010], "biomass_t": 600, "CV (%)": [0.29, 0.22]}))

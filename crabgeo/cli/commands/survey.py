@@ -30,6 +30,7 @@ from crabgeo.cli.workers import long_run
 SERIES_LAYOUTS = ("rema", "admb")
 
 _LAYOUTS = ("crabgeo", "crabpack", "csa", "stations", *SERIES_LAYOUTS)
+_NEEDED = ("station densities", "hauls", "specimens", "catch per haul", "strata")
 
 
 @with_page()
@@ -61,7 +62,7 @@ def survey(
         raise InputError(f"--layout {layout} does not go with {'--figure' if figure else '--by'}.")
     check_target(out, (".dat",) if layout == "admb" else TABLES, stock, files, options)
     check_target(figure, PICTURES)
-    data = read(files, column)
+    data = read(files, column, _NEEDED)
     if layout == "stations":
         return emit(crabgeo.station_densities(stock, data, group=index, **options), out)
     options |= {"by": by, "bin_mm": bin_mm, "interval": interval, "level": level, "seed": seed}
