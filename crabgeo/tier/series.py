@@ -101,9 +101,9 @@ def _added_up(rows: pd.DataFrame) -> pd.DataFrame:
     total = years[["biomass_t", "variance"]].sum()
     whole = years.biomass_t.count() == rows.stratum.nunique()
     if (partial := ~whole & (years.biomass_t.count() > 0)).any():
-        note(
-            f"Some strata have no estimate in {spans(total.index[partial])}, so nor has their sum."
-        )
+        # Losing the last survey changes the year that an assessment rests on.
+        say = warn if partial.iloc[-1] else note
+        say(f"Some strata have no estimate in {spans(total.index[partial])}, so nor has their sum.")
     total["cv"] = ratio(np.sqrt(total.variance), total.biomass_t)
     return total.where(whole).reset_index()
 
@@ -123,15 +123,25 @@ def laid_over(published: pd.DataFrame, update: Inputs, group: str) -> pd.DataFra
             f"{update.listing} has {some(new.group)}, but the series to update is of {group}. "
             "Choose with --index."
         )
+    new = new[new.group == group]
     published = published.assign(group=published.group.fillna(group))
-    of_group = published.group == group
-    years = set(new.year[new.group == group])
-    revised = years & set(published.year[of_group & published.biomass_t.notna()])
-    changes = {"added": years - revised, "revised": revised}
+    before = published[published.group == group]
+    if before.stratum.notna().any() and new.stratum.isna().any():
+        raise InputError(
+            f"The series to update is by subarea or stratum ({some(before.stratum)}). Give "
+            f"{update.listing} a column 'subarea', with a row for each."
+        )
+    if before.stratum.isna().all() and new.stratum.notna().any():
+        check_strata(new)
+        new = _added_up(new).assign(group=group)
+    revised = set(new.year) & set(before.year[before.biomass_t.notna()])
+    changes = {"added": set(new.year) - revised, "revised": revised}
     said = " and ".join(f"{spans(found)} {verb}" for verb, found in changes.items() if found)
     label(f"The published series of {group} was updated: {said}.")
-    kept = published[~(of_group & published.year.isin(years))]
-    rows = pd.concat([kept, new[new.group == group]])
+    rows = pd.concat([published, new.reindex(columns=published.columns)], ignore_index=True)
+    rows = rows.astype({"stratum": "str"}).drop_duplicates(
+        ["year", "group", "stratum"], keep="last"
+    )
     return rows.sort_values("year", kind="stable", ignore_index=True)
 
 

@@ -145,3 +145,17 @@ def test_this_years_survey_is_added_to_the_published_series(cli):
     assert alone.status == 2 and "--update" in alone.err
     added = cli("ofl pibkc --update", FAULTS / "survey_2024.csv")
     assert added.table.year.iloc[0] == 2024 and "2024 added" in added.err
+
+
+def test_an_update_follows_the_strata_of_the_series():
+    def by_subarea(*biomass):
+        return series(*biomass).assign(year=2000, subarea=range(1, len(biomass) + 1))
+
+    def updated_t(before, update):
+        rows = laid_over(read_series(before), crabgeo.read_inputs(update), "mature_male")
+        return rows.biomass_t.sum()
+
+    assert updated_t(by_subarea(10, 20), by_subarea(15)) == 35
+    assert updated_t(series(10, 20), by_subarea(1, 2)) == 23
+    with pytest.raises(crabgeo.InputError, match="a column 'subarea'"):
+        updated_t(by_subarea(10, 20), series(15))
