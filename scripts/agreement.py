@@ -17,7 +17,8 @@ PAGE = """\
 # Agreement with published figures
 
 `python scripts/agreement.py DATA_FOLDER` writes this page from the agencies' data, which
-[Development](development.md#the-agencies-data) lists. A test fails when it is out of date.
+[Development](development.md#the-agencies-data) lists. A test fails when its figures or layers are
+out of date.
 
 ## Figures
 
@@ -39,6 +40,21 @@ Overlap is the area in both shapes as a share of the area in either.
 The NMFS areas and the stat areas are drawn without the coast, and stat areas without their split
 pieces. Shelf cells come from a formula for their centres, which is typically 2 km off. Give
 `--stat-areas` or `--polygons` where that matters.
+"""
+MODELS = """
+## The size model
+
+These are the agencies' own GMACS runs, and the figures of Zheng and Siddeek (2009). The fits take
+minutes, so only the script checks this section and the next.
+
+{size_model}
+
+## The spatial model
+
+No adopted assessment uses this model. "Expected" is from sdmTMB where the row says so, and otherwise
+from a separate trial build of the same equations.
+
+{spatial}
 """
 
 
@@ -227,5 +243,17 @@ def page(data: Path) -> str:
     )
 
 
+def models(data: Path) -> str:
+    """Give the text of the slow sections."""
+    import agreement_size_model
+    import agreement_spatial
+
+    return MODELS.format(
+        size_model=table(("Figure", "Published", "crabgeo"), agreement_size_model.rows(data)),
+        spatial=table(("Figure", "Expected", "crabgeo"), agreement_spatial.rows(data)),
+    )
+
+
 if __name__ == "__main__":
-    (ROOT / "docs/agreement.md").write_text(page(Path(sys.argv[1])), "utf-8", newline="\n")
+    folder = Path(sys.argv[1])
+    (ROOT / "docs/agreement.md").write_text(page(folder) + models(folder), "utf-8", newline="\n")

@@ -50,7 +50,7 @@ def test_the_table_of_agreement_is_current(real):
     spec = importlib.util.spec_from_file_location("agreement", ROOT / "scripts/agreement.py")
     script = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(script)
-    assert script.page(real) == text_of("docs/agreement.md")
+    assert script.page(real) == text_of("docs/agreement.md").split("\n## The size model")[0]
 
 
 def test_the_manual_has_every_public_name_kind_of_table_and_limit():
@@ -71,3 +71,7 @@ def test_the_gallery_is_small():
     pictures = list(ROOT.glob("maps/*.png"))
     assert 6 <= len(pictures) <= 10
     assert sum(picture.stat().st_size for picture in pictures) < 4e6
+
+
+def test_the_citation_is_of_this_version():
+    assert f"version: {crabgeo.__version__}\n" in text_of("CITATION.cff")
