@@ -51,8 +51,8 @@ minutes, so only the script checks this section and the next.
 
 ## The spatial model
 
-No adopted assessment uses this model. "Expected" is from sdmTMB where the row says so, and otherwise
-from a separate trial build of the same equations.
+No adopted assessment uses this model. "Expected" is from sdmTMB where the row says so, and
+otherwise from a separate trial build of the same equations.
 
 {spatial}
 """

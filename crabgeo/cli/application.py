@@ -49,7 +49,7 @@ _COMMANDS = (
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for _command in _COMMANDS:
-    app.command()(_command)
+    app.command(epilog="--verbose lists every note on what was used and assumed.")(_command)
 app.add_typer(maps.app, name="map")
 
 

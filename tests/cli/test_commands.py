@@ -65,7 +65,7 @@ def test_every_format_holds_the_same_table(cli, tmp_path):
     expected = cli("ofl pibkc").table.ofl_t.tolist()
     readers = {
         "csv": pd.read_csv,
-        "xlsx": pd.read_excel,
+        "xlsx": lambda path: pd.read_excel(path, engine="openpyxl"),
         "parquet": pd.read_parquet,
         "json": pd.read_json,
     }
