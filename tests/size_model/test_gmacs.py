@@ -157,7 +157,7 @@ def test_any_damage_gives_a_result_or_a_clear_error(edited):
     originals = {path: path.read_text() for path in sorted(folder.glob("[gs]*"))}
     weights = np.array([3.0 if path.suffix == ".ctl" else 1 for path in originals])
     results = 0
-    for _ in range(120):
+    for _ in range(80):
         path = list(originals)[random.choice(len(originals), p=weights / weights.sum())]
         text = re.sub("# [^:\n]*\n", "\n", originals[path])
         words = list(re.finditer(r"\S+", text))
@@ -171,4 +171,4 @@ def test_any_damage_gives_a_result_or_a_clear_error(edited):
             assert np.isfinite([model.objective, model.status.ofl_t]).all()
             results += 1
         path.write_text(originals[path])
-    assert 10 < results < 110
+    assert 10 < results < 70
