@@ -5,7 +5,7 @@ import pytest
 from helpers import FAULTS, row, warned
 
 import crabgeo
-from crabgeo.check import check_inputs
+from crabgeo import check_inputs
 
 
 def test_every_column_is_accounted_for():
@@ -47,3 +47,9 @@ def test_it_warns_as_an_analysis_would(stock, files, warning):
 def test_it_refuses_as_an_analysis_would(files, message):
     with pytest.raises(crabgeo.InputError, match=message):
         check_inputs("pibkc", [FAULTS / name for name in files])
+
+
+def test_the_command_prints_the_table_and_ends_with_its_warnings(cli):
+    result = cli("check pigkc", FAULTS / "series_in_kg.csv")
+    assert result.table.taken_as.tolist() == ["year", "biomass_t", "cv"]
+    assert result.err.splitlines()[-1].startswith("Warning: series_in_kg.csv")
