@@ -79,6 +79,7 @@ def _credit(name: str) -> str:
     return f"{_DATA_SETS[name].makers}; from the GitHub repository {places}"
 
 
+@documented
 def list_data_sets() -> pd.DataFrame:
     """List what `fetch_data` can get. This needs no network.
 
