@@ -5,13 +5,10 @@ import os
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from crabgeo.base import caps
-from crabgeo.base.arrays import Floats
 from crabgeo.base.checks import check_draws, normal_quantile
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, unknown
@@ -19,21 +16,15 @@ from crabgeo.base.notes import HasNotes, count, label, note, noted, some, warn, 
 from crabgeo.base.parallel import Progress
 from crabgeo.size_model import diagnostics, projection
 from crabgeo.size_model.fitting import fit_run, minimum_at
-from crabgeo.size_model.gmacs.estimates import (
-    Published,
-    changed_since,
-    estimates_file,
-    read_estimates,
-)
 from crabgeo.size_model.gmacs.folder import read_run
 from crabgeo.size_model.population import SurveyNumbers
+from crabgeo.size_model.published import published_state, starting_values
 from crabgeo.size_model.reference import Status
 from crabgeo.size_model.run import Run
-from crabgeo.size_model.state import State, state_at, state_of
+from crabgeo.size_model.state import State, state_of
 from crabgeo.size_model.symbols import casadi
 from crabgeo.size_model.tables import TABLES
 
-_SAME_OBJECTIVE = 0.01
 _MOST_STARTS = 1_000
 
 
@@ -349,11 +340,13 @@ def run_size_model(
     """
     run, as_gmacs = read_run(folder, gmacs_version), not consistent_ofl
     if fit:
-        minimum = fit_run(run, _start(run, estimates), by_phases=not estimates, progress=progress)
+        minimum = fit_run(
+            run, starting_values(run, estimates), by_phases=not estimates, progress=progress
+        )
         state = state_of(run, minimum, as_gmacs=as_gmacs)
         note(f"Fitted {count(run.parameters.free.sum(), 'parameter')} as GMACS 2.20.{run.version}.")
     else:
-        state = _at_published(run, _published(run, estimates), as_gmacs)
+        state = published_state(run, estimates, as_gmacs)
         if standard_errors:
             state = state_of(run, minimum_at(run, state.estimates), as_gmacs=as_gmacs)
     return described(state)
@@ -378,40 +371,3 @@ def described(state: State) -> SizeModel:
                 "fleet has its F in each."
             )
     return model
-
-
-def _start(run: Run, estimates: str | os.PathLike[str] | None) -> Floats:
-    """Give a fit's starting values. The fixed ones are always the control file's."""
-    parameters = run.parameters
-    if not estimates:
-        return parameters.start
-    return np.where(parameters.free, _published(run, estimates).estimates, parameters.start)
-
-
-def _published(run: Run, estimates: str | os.PathLike[str] | None) -> Published:
-    path = Path(estimates) if estimates else estimates_file(run.folder)
-    if path is None:
-        raise InputError(
-            f"{run.folder} has no estimates: neither gmacs.par nor Gmacsall.out. Use --fit to "
-            "estimate them, or name such a file with --estimates."
-        )
-    return read_estimates(path, run)
-
-
-def _at_published(run: Run, published: Published, as_gmacs: bool) -> State:
-    errors = published.standard_errors
-    state = state_at(run, published.estimates, as_gmacs=as_gmacs, parameter_errors=errors)
-    note(f"Run as GMACS 2.20.{run.version}, at the estimates of {published.path.name}.")
-    if changed := changed_since(published, run):
-        warn(
-            f"The control file fixes {some(changed)} at other values than {published.path.name} "
-            "holds, and these results have the latter. Use --fit to apply the control file's."
-        )
-    reported = published.objective
-    if reported is not None and abs(state.objective - reported) > _SAME_OBJECTIVE:
-        warn(
-            f"{published.path.name} reports an objective of {reported:,.3f}, and these inputs give "
-            f"{state.objective:,.3f}. They have changed since, or are for another version of "
-            "GMACS. Use --fit to estimate anew."
-        )
-    return state
