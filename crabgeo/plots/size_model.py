@@ -137,7 +137,8 @@ def plot_projection(
     4
     """
     require(table, "project", "policy", "year", "mmb_t", "catch_t", "p_rebuilt", "bmsy_t")
-    label("These values are projected.")
+    if "notes" not in table.attrs:  # a table that was saved and read has lost its label
+        label("These values are projected.")
     has_spread = table.lower_t.notna().any()
     axes = charts(ax, 2 if has_spread else 1, 2, height=5.2 if has_spread else 3)
     panels = [

@@ -360,7 +360,7 @@ def described(state: State) -> SizeModel:
     if state.as_gmacs:
         note(
             "As in GMACS, the OFL lets discards that survive deplete the stock during the fishery. "
-            "--consistent-ofl does not, and gives a little more."
+            "An OFL that does not is a little higher."
         )
     run = state.run
     for name, fishing in zip(run.structure.fleets, run.fishing, strict=True):
