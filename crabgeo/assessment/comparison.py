@@ -14,7 +14,7 @@ from crabgeo.assessment.data import StockData
 from crabgeo.assessment.scenarios import Alternative
 from crabgeo.base.arrays import Bools, Floats, Ints, ratio
 from crabgeo.base.errors import CrabgeoError, InputError
-from crabgeo.base.notes import at_level, collecting, label, note, spans, warn
+from crabgeo.base.notes import at_level, collecting, label, note, some, spans, warn
 from crabgeo.base.parallel import Progress, map_in_batches
 from crabgeo.fishery.estimate import recent_window
 
@@ -78,35 +78,58 @@ class Comparison:
 
     def _explain(self) -> None:
         chain, base = self.chain, self.results[0]
-        note(f"Each boundary is carried to its Tier 4 OFL for {chain.year}, on {chain.group}.")
+        if chain.size_model is not None:
+            note("Each boundary is carried to its OFL by a refit of the size-structured model.")
+        else:
+            note(f"Each boundary is carried to its Tier 4 OFL for {chain.year}, on {chain.group}.")
         note(*base.notes)
-        if chain.stock.tier == 5:
+        if chain.stock.tier == 5 and chain.size_model is None:
             label(
                 "These are Tier 4 OFLs. The stock's adopted OFL is Tier 5, which no boundary "
                 "changes."
             )
         if self._recent_bycatch.any():
-            years = spans(chain.account.lines.years[self._recent_bycatch])
+            years = spans(self.recent_bycatch_years)
             note(f"bycatch_mortality_t is the yearly mean of the bycatch given for {years}.")
         if failed := sum(result.error is not None for result in self.results):
             warn(
                 f"{failed:,} of {len(self.results):,} scenarios have no OFL; each one's note says "
                 "why."
             )
-        doubts = [
-            f"{result.alternative.name}: {text}"
-            for result in self.results
-            for text in at_level(self._own_notes(result), "warning")
-        ]
-        if len(doubts) <= _MOST_WARNED_OF:
-            for text in doubts:
+        self.explain_doubts()
+
+    def explain_doubts(self) -> None:
+        """Pass on the scenarios' own warnings, each once, with the scenarios that it is of."""
+        note(*self.results[0].notes)
+        doubts: dict[str, list[str]] = {}
+        for result in self.results:
+            for text in at_level(self._own_notes(result), "warning"):
+                doubts.setdefault(text, []).append(result.alternative.name)
+        said = [f"{some(names, 3)}: {text}" for text, names in doubts.items()]
+        if len(said) <= _MOST_WARNED_OF:
+            for text in said:
                 warn(text)
         else:
-            doubtful = sum(bool(at_level(self._own_notes(r), "warning")) for r in self.results)
+            doubtful = {name for names in doubts.values() for name in names}
             warn(
-                f"{doubtful:,} of {len(self.results):,} scenarios have warnings of their own, in "
-                f"the column 'note'. The first is of {doubts[0]}"
+                f"{len(doubtful):,} of {len(self.results):,} scenarios have warnings of their own, "
+                f"in the column 'note'. The first is of {said[0]}"
             )
+
+    @cached_property
+    def year(self) -> int:
+        """The year assessed, which a size-structured model's own data settle."""
+        return next((each.status.year for each in self.results if each.status), self.chain.year)
+
+    @cached_property
+    def same_as_base(self) -> Bools:
+        """Whether each alternative has the base's series, catch and OFL. The base itself has."""
+        return np.array([_are_alike(result, self.results[0]) for result in self.results])
+
+    @property
+    def recent_bycatch_years(self) -> Ints:
+        """The crab years whose mean is a row's bycatch."""
+        return self.chain.account.lines.years[self._recent_bycatch]
 
     def table(self) -> pd.DataFrame:
         """Give a row for each alternative, with its change from the first."""
@@ -123,18 +146,21 @@ class Comparison:
         base = self.results[0]
         by_catch = np.array([self._ofl_with_catch_of(each) for each in self.results]) - base.ofl_t
         change = np.array([each.ofl_t for each in self.results]) - base.ofl_t
-        columns = {
-            "exploratory": self.chain.is_exploratory,
+        columns: dict[str, Any] = {
+            "exploratory": [result.is_exploratory for result in self.results],
             "projected": [result.is_projected for result in self.results],
             "ofl_change_by_survey_t": change - by_catch,
             "ofl_change_by_catch_t": np.where(np.isnan(change), np.nan, by_catch),
         }
+        if self.chain.size_model is not None:
+            parts = [result.size_model for result in self.results]
+            columns["prorated_ofl_t"] = [part.prorated_ofl_t if part else np.nan for part in parts]
         return pd.DataFrame(columns)
 
     def _ofl_with_catch_of(self, other: Result) -> float:
         """Give the OFL of the base's biomass with another alternative's catch."""
         base = self.results[0]
-        if base.biomass is None or other.catch is None:
+        if base.biomass is None or other.catch is None or self.chain.size_model is not None:
             return np.nan
         try:
             with collecting(alone=True):
@@ -165,7 +191,7 @@ class Comparison:
             "ofl_t": ofl,
             "bycatch_mortality_t": self._recent_bycatch_t(result),
             "note": self._note(result),
-            "year": self.chain.year,
+            "year": self.year,
             "f_ofl": status.f_ofl if status else np.nan,
             "offset_nmi": np.float64(boundary.offset_nmi if boundary else None),
         }
@@ -197,8 +223,9 @@ class Comparison:
 
     def by_year(self) -> pd.DataFrame:
         """Give each alternative's series."""
-        starts = [result.index.year[0] for result in self.results if result.index]
-        years = np.arange(min(starts, default=self.chain.year), self.chain.year + 1)
+        of_each = [each for result in self.results for each in (result.index, result.biomass)]
+        starts = [each.year[0] for each in of_each if each and len(each.year)]
+        years = np.arange(min([*starts, self.year]), self.year + 1)
         series = [_series(result, years) for result in self.results]
         values = {name: np.concatenate([each[name] for each in series]) for name in series[0]}
         names = [result.alternative.name for result in self.results]
@@ -207,9 +234,27 @@ class Comparison:
             {"boundary": np.repeat(names, len(years)), "year": np.tile(years, len(names))} | values
         )
         table.insert(table.columns.get_loc("retained_t"), "note", np.repeat(notes, len(years)))
-        table["exploratory"] = self.chain.is_exploratory
+        table["exploratory"] = np.repeat([each.is_exploratory for each in self.results], len(years))
         table["projected"] = table.year > self.chain.last_survey
         return table.astype({"n_stations": "Int64", "note": "str"})
+
+
+def _are_alike(one: Result, other: Result) -> bool:
+    if not (one.index and other.index and one.catch and other.catch):
+        return one is other
+    pairs = [
+        (one.ofl_t, other.ofl_t),
+        (one.index.biomass_t, other.index.biomass_t),
+        (one.index.area_nmi2, other.index.area_nmi2),
+        (one.catch.weight_t, other.catch.weight_t),
+    ]
+    return one is other or (
+        one.status is not None
+        and all(
+            np.shape(a) == np.shape(b) and np.allclose(a, b, rtol=1e-9, atol=0, equal_nan=True)
+            for a, b in pairs
+        )
+    )
 
 
 def _series(result: Result, years: Ints) -> dict[str, Floats]:
@@ -225,8 +270,8 @@ def _series(result: Result, years: Ints) -> dict[str, Floats]:
         put("area_nmi2", index.year, index.area_nmi2)
         put("biomass_t", index.year, index.biomass_t)
         put("biomass_cv", index.year, index.cv)
-    if result.biomass:
-        put("smoothed_t", result.biomass.year, result.biomass.biomass_t)
+    if biomass := result.biomass:
+        put("mating_t" if result.size_model else "smoothed_t", biomass.year, biomass.biomass_t)
     if result.mating:
         put("mating_t", result.mating.removals.year, result.mating.mating_t)
     if (catch := result.catch) and result.unlocated_share is not None:

@@ -1,6 +1,7 @@
 """Intervals on each change from the base, from replicates that all the alternatives share."""
 
 from concurrent.futures import Executor
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -11,23 +12,58 @@ from crabgeo.assessment.comparison import COMPARED, Comparison, change_column, c
 from crabgeo.assessment.scenarios import Alternative
 from crabgeo.base.arrays import Floats
 from crabgeo.base.checks import check_draws, normal_quantile
+from crabgeo.base.errors import InputError
 from crabgeo.base.notes import collecting, note
 from crabgeo.base.parallel import Progress, map_in_batches
 
 _REPLICATES_A_JOB = 100
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Draws:
+    """How intervals are made. Without any replicates there are none."""
+
+    replicates: int = 0
+    level: float = 0.95
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.replicates:
+            check_draws(self.replicates, self.seed)
+        normal_quantile(self.level)
+
+    @property
+    def level_text(self) -> str:
+        """The level, as a percentage."""
+        return f"{round(self.level * 100, 1):g}%"
+
+
+def beyond_noise(row: pd.Series, name: str) -> bool | None:
+    """Tell whether the interval of a scenario's change leaves out zero. None is no verdict.
+
+    Examples
+    --------
+    >>> row = pd.Series({"ofl_t": 5, "ofl_change_t": -2, "ofl_change_lower_t": -3})
+    >>> beyond_noise(pd.concat([row, pd.Series({"ofl_change_upper_t": -1})]), "ofl_t")
+    True
+    """
+    low, high = (row.get(change_column(name, end), np.nan) for end in ("_lower", "_upper"))
+    if np.isnan(low) or abs(row[change_column(name)]) <= _ROUNDING * abs(row[name]):
+        return None
+    return bool(low > 0 or high < 0)
 
 
 def change_intervals(
     comparison: Comparison,
-    replicates: int,
-    level: float,
-    seed: int,
+    asked: Draws,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Give a row of intervals for each alternative, and the number of replicates behind them."""
-    check_draws(replicates, seed)
-    normal_quantile(level)
+    if comparison.chain.size_model is not None:
+        raise InputError("--bootstrap would refit the size model for each replicate. Leave it out.")
+    replicates, level, seed = asked.replicates, asked.level, asked.seed
     results, every = comparison.results, range(replicates)
     runs = [every[start : start + _REPLICATES_A_JOB] for start in every[::_REPLICATES_A_JOB]]
     usable = [place for place, result in enumerate(results) if result.index]

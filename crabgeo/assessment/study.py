@@ -2,27 +2,36 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
-from typing import Literal, Unpack
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal, Unpack
 
 import pandas as pd
 
 from crabgeo.assessment.comparison import Comparison
-from crabgeo.assessment.data import open_data
-from crabgeo.assessment.intervals import change_intervals
+from crabgeo.assessment.data import StockData, open_data
+from crabgeo.assessment.findings import Estimates, Findings, by_other_estimator
+from crabgeo.assessment.intervals import Draws, change_intervals
 from crabgeo.assessment.options import ChainOptions
-from crabgeo.assessment.scenarios import Scenarios, alternatives_of
+from crabgeo.assessment.scenarios import AS_ASSESSED, Scenario, Scenarios, alternatives_of
+from crabgeo.assessment.summary import summary_of
+from crabgeo.assessment.wording import Units
+from crabgeo.assessment.zones import zone_shares
+from crabgeo.base import caps
 from crabgeo.base.checks import check_choice
 from crabgeo.base.docs import documented
-from crabgeo.base.errors import InputError
+from crabgeo.base.errors import CrabgeoError, InputError
 from crabgeo.base.notebooks import summary_html
-from crabgeo.base.notes import HasNotes, noted, some, with_notes
+from crabgeo.base.notes import HasNotes, collecting, note, noted, some, with_notes
 from crabgeo.base.parallel import Progress
+from crabgeo.geo.boundaries import Boundary, BoundaryLike, load_boundary
 from crabgeo.readers.inputs import Data
 from crabgeo.stocks.stock import StockLike
 
 By = Literal["boundary", "year"]
 _IN_BRIEF = ["boundary", "n_stations", "biomass_t", "status_ratio", "ofl_t", "ofl_change_t"]
+_USUAL_REPLICATES = 200
+_MOST_WITH_USUAL_REPLICATES = 25  # scenarios, which take a second or two each
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,13 +51,11 @@ class BoundaryStudy(HasNotes):
     BoundaryStudy(Pribilof Islands golden king crab, 2012: slope-2, slope-3)
     """
 
-    _comparison: Comparison
-    _intervals: pd.DataFrame | None
-    _level: float
+    _findings: Findings
     notes: list[str] = field(default_factory=list)
 
     def __repr__(self) -> str:
-        chain = self._comparison.chain
+        chain = self._findings.chain
         return f"BoundaryStudy({chain.stock.name}, {chain.year}: {some(self.names, 4)})"
 
     def _repr_html_(self) -> str:
@@ -57,7 +64,30 @@ class BoundaryStudy(HasNotes):
     @property
     def names(self) -> list[str]:
         """The scenarios, the base first."""
-        return [result.alternative.name for result in self._comparison.results]
+        return [result.alternative.name for result in comparison_of(self).results]
+
+    def summary(self, units: Units = "t") -> str:
+        """Give the paragraph that opens the report.
+
+        Parameters
+        ----------
+        units : {"t", "lb"}, default "t"
+            The unit of its weights.
+
+        Returns
+        -------
+        str
+            What each alternative does to area, biomass, status, bycatch and the OFL, and whether
+            that is more than noise. Read `warnings` before you quote it.
+
+        Examples
+        --------
+        >>> study = study_boundaries("pigkc", boundaries=["assessed", "slope-2"])
+        >>> "“Slope subarea 2” has 70% less area" in study.summary()
+        True
+        """
+        check_choice("units", units, Units)
+        return summary_of(self._findings, self.notes, units)
 
     def table(self) -> pd.DataFrame:
         """Give a row for each scenario.
@@ -67,9 +97,7 @@ class BoundaryStudy(HasNotes):
         DataFrame
             The columns are those of `compare_boundaries`.
         """
-        comparison = self._comparison
-        parts = [comparison.table(), self._intervals, comparison.later_columns()]
-        return with_notes(pd.concat(parts, axis="columns"), self.notes)
+        return with_notes(self._findings.main.table.copy(), self.notes)
 
     def by_year(self) -> pd.DataFrame:
         """Give each scenario's series.
@@ -79,17 +107,61 @@ class BoundaryStudy(HasNotes):
         DataFrame
             The columns are those of `compare_boundaries` with ``by="year"``.
         """
-        return with_notes(self._comparison.by_year(), self.notes)
+        return with_notes(comparison_of(self).by_year(), self.notes)
+
+    def by_zone(self) -> pd.DataFrame:
+        """Give the share of the stock, and of each gear's bycatch, in each of the ``zones``.
+
+        Returns
+        -------
+        DataFrame
+            ``zone``; ``year``, which for bycatch is a crab year; the ``source``, which is
+            ``survey``, ``spatial_model`` or a gear; and ``share_in_zone``, of the biomass or of
+            the located bycatch. Bycatch also has ``inside_zone_t``, ``outside_zone_t`` and
+            ``unlocated_t``, which holds any whose place is withheld. The spatial model's rows
+            are ``exploratory``.
+        """
+        if self._findings.zone_shares is None:
+            raise InputError("This study has no zone. Name one with --zone.")
+        return with_notes(self._findings.zone_shares.copy(), self.notes)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Give every table of the report, by the name of its file.
+
+        Returns
+        -------
+        dict of DataFrame
+            ``scenarios`` and ``scenarios_by_year``, and where the study has them: the same by the
+            other estimator, as ``spatial_scenarios`` or ``design_scenarios``; the stock
+            ``as_assessed``, if that is no scenario; ``zones``; and ``stations``, with each
+            ``station`` that a ``boundary`` gained or lost (``change``), its position, the
+            ``n_years`` in which it did, ``n_years_with_crab`` and ``in_last_survey``.
+        """
+        findings = self._findings
+        tables = {"scenarios": self.table(), "scenarios_by_year": self.by_year()}
+        if other := findings.other:
+            name = "spatial_scenarios" if other.is_spatial else "design_scenarios"
+            tables |= {name: other.table, f"{name}_by_year": other.comparison.by_year()}
+        tables |= {
+            "as_assessed": findings.assessed,
+            "stations": findings.stations,
+            "zones": findings.zone_shares,
+        }
+        return {
+            name: with_notes(table.copy(), self.notes)
+            for name, table in tables.items()
+            if table is not None
+        }
+
+
+def findings_of(study: BoundaryStudy) -> Findings:
+    """Give a study's insides, for the figures and the report."""
+    return study._findings
 
 
 def comparison_of(study: BoundaryStudy) -> Comparison:
-    """Give a study's results, for the figures and the report."""
-    return study._comparison
-
-
-def level_of_intervals(study: BoundaryStudy) -> float:
-    """Give the level of a study's intervals."""
-    return study._level
+    """Give a study's main results."""
+    return study._findings.main.comparison
 
 
 @documented
@@ -100,7 +172,9 @@ def study_boundaries(
     boundaries: Scenarios = (),
     *,
     vary: str | Sequence[str] = (),
-    replicates: int = 0,
+    zones: BoundaryLike = (),
+    report: bool = False,
+    replicates: int | None = None,
     level: float = 0.95,
     seed: int = 0,
     executor: Executor | None = None,
@@ -109,12 +183,23 @@ def study_boundaries(
 ) -> BoundaryStudy:
     """Carry each boundary to its biomass, catch, status and OFL, and keep the results.
 
+    The boundary ``"assessed"`` is the stock's own area.
+
     Parameters
     ----------
     {stock}
     {data}
     {scenarios}
-    {replicates}
+    zones : list, optional
+        Closures, each as ``boundary`` below, in which to find the share of the stock and of its
+        bycatch.
+    report : bool, default False
+        Also find all that `write_report` can show: intervals, and the other estimator's results,
+        where the data allow them. With ``estimator="design"``, a ``fit`` then serves for those.
+    replicates : int, optional
+        Put an interval on each change from the base, from so many paired bootstrap replicates, or
+        joint draws of the spatial model. By default none, or for a ``report`` of up to 25
+        scenarios 200.
     {level}
     {seed}
     {executor}
@@ -136,14 +221,85 @@ def study_boundaries(
     >>> study.table().biomass_t.tolist()
     [256.0, 428.0]
     """
+    draws, closures = Draws(replicates or 0, level, seed), _load_zones(zones)
+    settings: dict[str, Any] = {**options, "vary": vary or None, "zones": closures or None}
+    fit = options.pop("fit", None) if report and options.get("estimator") == "design" else None
     opened = open_data(stock, data, options, strict=True)
-    comparison = Comparison.run(
-        opened, alternatives_of(opened, boundaries, vary), executor, progress
-    )
+    alternatives = alternatives_of(opened, _with_assessed(boundaries), vary)
+    comparison = Comparison.run(opened, alternatives, executor, progress)
+
+    why_no_intervals = ""
+    if report and replicates is None:
+        why_no_intervals = _why_no_intervals(opened, len(alternatives))
+        draws = Draws(0 if why_no_intervals else _USUAL_REPLICATES, level, seed)
     intervals = None
-    if replicates:
-        intervals = change_intervals(comparison, replicates, level, seed, executor, progress)
-    return BoundaryStudy(comparison, intervals, level)
+    if draws.replicates:
+        intervals = change_intervals(comparison, draws, executor, progress)
+    findings = Findings(Estimates(comparison, intervals), draws, settings, why_no_intervals)
+    if report:
+        findings = _with_other_estimator(findings, fit, executor, progress)
+    return BoundaryStudy(_with_zones(findings, closures) if closures else findings)
+
+
+def names_the_assessed(boundary: object) -> bool:
+    """Tell whether a boundary is the word for the stock's own area, and no file of that name."""
+    is_word = isinstance(boundary, str) and boundary.lower() in ("assessed", AS_ASSESSED.lower())
+    return is_word and not Path(str(boundary)).is_file()
+
+
+def _with_assessed(boundaries: Scenarios) -> Scenarios:
+    given = boundaries if isinstance(boundaries, list | tuple) else [boundaries]
+    return [Scenario(AS_ASSESSED) if names_the_assessed(each) else each for each in given]
+
+
+def _load_zones(zones: BoundaryLike) -> list[Boundary]:
+    given = zones if isinstance(zones, list | tuple) else [zones]
+    caps.SCENARIOS.check(len(given), "The list of zones")
+    found: dict[str, Boundary] = {}
+    for zone in map(load_boundary, given):
+        name = zone.name if zone.name not in found else f"{zone.name} ({len(found) + 1})"
+        found[name] = replace(zone, name=name)
+    return list(found.values())
+
+
+def _why_no_intervals(data: StockData, n_scenarios: int) -> str:
+    if n_scenarios == 1:
+        return "There is one scenario, so there is no change to put an interval on."
+    if data.options.get("size_model") is not None:
+        return "There are no intervals, as each replicate would refit the size-structured model."
+    if data.table is not None:
+        return "There are no intervals: they redraw stations, and only a series was given."
+    if n_scenarios > _MOST_WITH_USUAL_REPLICATES:
+        return (
+            f"Intervals for more than {_MOST_WITH_USUAL_REPLICATES} scenarios take long, so they "
+            "are made only when you ask with --bootstrap."
+        )
+    return ""
+
+
+def _with_other_estimator(
+    findings: Findings, fit: Any, executor: Executor | None, progress: Progress | None
+) -> Findings:
+    main = findings.main
+    lacking = f"There are no {'design-based' if main.is_spatial else 'spatial'} results."
+    if main.comparison.data.options.get("size_model") is not None:
+        return replace(findings, why_no_other=f"{lacking} The size model takes area-swept indices.")
+    try:
+        other = by_other_estimator(main.comparison, fit, findings.draws, executor, progress)
+    except CrabgeoError as error:
+        if fit is not None:
+            raise
+        note(f"{lacking} {error}")
+        return replace(findings, why_no_other=f"{lacking} {error}")
+    return replace(findings, other=other)
+
+
+def _with_zones(findings: Findings, zones: list[Boundary]) -> Findings:
+    sides = [side for side in (findings.main, findings.other) if side and side.is_spatial]
+    spatial = sides[0].comparison.chain if sides else None
+    with collecting() as heard:
+        shares = zone_shares(findings.main.comparison.data, zones, findings.chain.year, spatial)
+    return replace(findings, zones=zones, zone_shares=shares, zone_notes=heard)
 
 
 @documented

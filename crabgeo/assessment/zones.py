@@ -1,0 +1,110 @@
+"""The share of a stock, and of each gear's bycatch, inside closures.
+
+Catch of fewer than three vessels stays secret however many zones are asked for: where any must be
+withheld, a zone sees only the stock's own published table by stat area, and the totals beside it.
+Two zones that differ by a sliver then tell nothing which that table does not.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from crabgeo.assessment.chain import Chain
+from crabgeo.assessment.data import StockData
+from crabgeo.base.arrays import ratio
+from crabgeo.base.notes import count, note, some
+from crabgeo.fishery.ledger import BY_SITE, Ledger, View
+from crabgeo.fishery.opening import Bookkeeper
+from crabgeo.fishery.places import is_stat_area
+from crabgeo.geo.boundaries import Boundary
+from crabgeo.spatial.distribution import share_in_zone
+from crabgeo.survey.loading import Survey
+
+SURVEY, SPATIAL_MODEL = "survey", "spatial_model"
+_WEIGHTS = ["inside_zone_t", "outside_zone_t", "unlocated_t"]
+_COLUMNS = ["zone", "year", "source", "share_in_zone", *_WEIGHTS]
+_ROUNDING = 1e-9
+
+
+def zone_shares(
+    data: StockData, zones: Sequence[Boundary], year: int, spatial: Chain | None
+) -> pd.DataFrame:
+    """Tabulate each zone up to a year. Shares are of the stock's own area, whatever is compared."""
+    tables = []
+    for zone in zones:
+        parts = []
+        if data.survey is not None and data.table is None:
+            parts.append(_of_survey(data.survey, data.group, zone))
+        if spatial is not None:
+            parts.append(_of_model(spatial, zone))
+        if data.bycatch is not None:
+            parts.append(_of_bycatch(data.bycatch, data.keeper, zone))
+        tables += [part[part.year <= year].assign(zone=zone.name) for part in parts]
+    table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+    table = table.reindex(columns=_COLUMNS)
+    if not table.source.isin([SURVEY, SPATIAL_MODEL]).any():
+        note("A zone's share of the stock needs the survey's own tables, which were not given.")
+    if data.bycatch is None:
+        note("A zone's share of the bycatch needs a table of it by stat area, which was not given.")
+    return table.assign(exploratory=table.source == SPATIAL_MODEL)
+
+
+def _of_survey(survey: Survey, group: str, zone: Boundary) -> pd.DataFrame:
+    if survey.strata.boundary is not None:
+        survey = replace(survey, strata=survey.strata.frame.as_designed)
+    note("For a zone's share of the survey's biomass, a station is wholly inside or outside.")
+    return share_in_zone(survey, group, zone, by="biomass").reset_index().assign(source=SURVEY)
+
+
+def _of_model(chain: Chain, zone: Boundary) -> pd.DataFrame:
+    from crabgeo.assessment.spatial_estimator import SpatialEstimator
+
+    assert isinstance(chain.estimator, SpatialEstimator)
+    fit = next(iter(chain.estimator.fits.values()))
+    share = ratio(fit.total(fit.areas(zone).nmi2), fit.total(fit.areas(None).nmi2))
+    return pd.DataFrame(
+        {"year": fit.years, "source": SPATIAL_MODEL, "share_in_zone": np.minimum(share, 1)}
+    )
+
+
+def _of_bycatch(ledger: Ledger, keeper: Bookkeeper, zone: Boundary) -> pd.DataFrame:
+    """Split each gear's catch. A cell that is withheld counts as unlocated."""
+    cells = _cells_fit_to_use(ledger)
+    share = keeper.sites(cells).in_zone(zone.geometry)
+    is_split = (share > _ROUNDING) & (share < 1 - _ROUNDING) & (cells.bycatch_t > 0)
+    if split := sorted(set(cells.site[is_split])):
+        note(
+            f"The edge of the zone {zone.name} crosses {count(len(split), 'stat area')}, whose "
+            f"catch was shared by area, as if it fell evenly: {some(split)}."
+        )
+    if ledger.needs_masking:
+        note("For a zone, catch whose stat area is withheld counts as unlocated.")
+    keys = ["crab_year", "gear"]
+    cells = cells.assign(inside_t=cells.bycatch_t * share, located_t=cells.bycatch_t)
+    located = cells.groupby(keys)[["inside_t", "located_t"]].sum()
+    rows = ledger.table(View(("gear",))).join(located, on=keys)
+    # Where nothing may be shown of a gear's year, its parts are unknown and not zero.
+    none = np.where(rows.bycatch_t == 0, 0, np.nan)
+    inside, located_t = (rows[name].fillna(pd.Series(none)) for name in ("inside_t", "located_t"))
+    unlocated = rows.bycatch_t - located_t.fillna(0)
+    columns = {
+        "year": rows.crab_year,
+        "source": rows.gear,
+        "share_in_zone": ratio(inside, located_t),
+        "inside_zone_t": inside,
+        "outside_zone_t": (located_t - inside).clip(lower=0),
+        "unlocated_t": unlocated.mask(unlocated < _ROUNDING * rows.bycatch_t, 0),
+    }
+    return pd.DataFrame(columns).sort_values(["source", "year"])
+
+
+def _cells_fit_to_use(ledger: Ledger) -> pd.DataFrame:
+    """Give the stock's catch that has a stat area: its records, or only the cells published."""
+    if ledger.needs_masking:
+        cells = ledger.table(BY_SITE)
+        cells = cells.assign(counted=cells.part != "outside")
+    else:
+        cells = ledger.rows
+    return cells[cells.counted & is_stat_area(cells.site) & cells.bycatch_t.notna()]
