@@ -1,0 +1,62 @@
+"""A zone's share of the stock and of the bycatch, year by year."""
+
+from itertools import cycle
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from crabgeo.assessment.wording import name_text
+from crabgeo.assessment.zones import SPATIAL_MODEL, SURVEY
+from crabgeo.base.errors import InputError
+from crabgeo.plots.drawing import (
+    BLUE,
+    GREEN,
+    INK,
+    PINK,
+    RED,
+    charts,
+    legend_below,
+    plain,
+    spoken,
+    year_axis,
+)
+from crabgeo.plots.series import by_year, one_of_each
+
+
+def draw_zone(shares: pd.DataFrame) -> list[Axes]:
+    """Draw one zone's rows of a study's table of zones."""
+    known = shares.dropna(subset="share_in_zone")
+    is_stock = known.source.isin([SURVEY, SPATIAL_MODEL])
+    if known.empty:
+        raise InputError("Neither the stock's share in the zone nor the bycatch's is known.")
+    parts = [(known[is_stock], _of_stock), (known[~is_stock], _of_bycatch)]
+    parts = [(rows, draw) for rows, draw in parts if len(rows)]
+    axes = charts(None, 1, len(parts), height=2.9)
+    for chart, (rows, draw) in zip(axes, parts, strict=True):
+        draw(chart, rows)
+        chart.set_ylim(-0.03, 1.03)
+        chart.yaxis.set_major_formatter(PercentFormatter(1))
+    axes[0].set_ylabel(plain(f"Share in {name_text(shares.zone.iloc[0])}", 30, most_lines=2))
+    legend_below(axes[0], one_of_each(axes))
+    return axes
+
+
+def _of_stock(ax: Axes, rows: pd.DataFrame) -> None:
+    surveyed, modelled = rows[rows.source == SURVEY], rows[rows.source == SPATIAL_MODEL]
+    if len(surveyed):
+        ax.plot(surveyed.year, surveyed.share_in_zone, "o", color=INK, ms=3, label="Surveys")
+    if len(modelled):
+        label = "Spatial model (exploratory)"
+        ax.plot(modelled.year, modelled.share_in_zone, color=BLUE, label=label)
+    ax.set_title("Biomass")
+    year_axis(ax, "Year")
+
+
+def _of_bycatch(ax: Axes, rows: pd.DataFrame) -> None:
+    looks = cycle([(RED, "s-"), (GREEN, "^-"), (PINK, "D-")])
+    for (gear, own), (colour, style) in zip(rows.groupby("source"), looks, strict=False):
+        label = f"{spoken(gear).capitalize()} gear"
+        ax.plot(by_year(own).share_in_zone, style, color=colour, ms=3.5, lw=1, label=label)
+    ax.set_title("Bycatch that has a place")
+    year_axis(ax, "Crab year")
