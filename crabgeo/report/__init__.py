@@ -1,1 +1,1 @@
-"""An assessment as a folder: one HTML page, with its tables, maps and figures beside it."""
+"""An assessment or a boundary study as a folder: one HTML page, with its tables and pictures."""

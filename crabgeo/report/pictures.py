@@ -93,7 +93,7 @@ def _survey_maps(workings: Workings) -> Iterator[Picture]:
 
 
 def _survey_figures(tables: _Tables) -> Iterator[Picture]:
-    series = tables["survey"]
+    series = tables.get("survey", pd.DataFrame())
     has_one_series_a_group = "group" in series and not series.duplicated(["year", "group"]).any()
     for measure, column in (("biomass", "biomass_t"), ("abundance", "abundance")):
         if has_one_series_a_group and f"{measure}_cv" in series and series[column].notna().any():
@@ -141,7 +141,11 @@ def _retained_map(workings: Workings) -> Iterator[Picture]:
 
 
 def _tier_figures(workings: Workings, tables: _Tables) -> Iterator[Picture]:
+    if "mating" not in tables:
+        return
     data, fit, ofl = workings.run.data, tables.get("smooth"), tables["ofl"]
+    if workings.size_model is not None:
+        ofl = ofl.iloc[1:]
 
     def figure(name: str, caption: str, plot: Any, *arguments: Any, **keywords: Any) -> Picture:
         return Picture(f"figures/{name}", "tier", caption, partial(plot, *arguments, **keywords))
@@ -169,7 +173,7 @@ def _tier_figures(workings: Workings, tables: _Tables) -> Iterator[Picture]:
 def _sensitivity(workings: Workings, tables: _Tables) -> Iterator[Picture]:
     if workings.comparison:
         draw = _later(sensitivity.draw_comparison, workings.comparison)
-        caption = "The stock's standard scenarios, each carried to its Tier 4 OFL."
+        caption = "The stock's standard scenarios, each carried to its OFL."
         yield Picture("figures/sensitivity", "sensitivity", caption, draw)
     if "station_influence" in tables:
         draw = partial(sensitivity.map_influence, tables["station_influence"])

@@ -1,61 +1,32 @@
-"""The tables of an assessment, as the report shows them."""
+"""Tables, as a report shows them."""
 
 import base64
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from crabgeo.base.output import csv_text
+from crabgeo.base.output import csv_bytes
 
 _MOST_ROWS = 60
-# Each table's section and title, in the order of the report.
-_TITLES = {
-    "ofl": ("summary", "Status and limits under each rule"),
-    "strata": ("survey", "Strata"),
-    "survey": ("survey", "Survey estimates by year and group"),
-    "published_survey": (
-        "survey",
-        "The biomass series behind the status, as your survey files lack its group",
-    ),
-    "true_biomass": ("survey", "The simulated truth"),
-    "survey_by_stratum": ("survey", "Survey estimates by stratum"),
-    "size_composition": ("survey", "Size composition"),
-    "distribution": ("survey", "Distribution"),
-    "bycatch_recent_mean": ("bycatch", "Mean of the last five years"),
-    "bycatch": ("bycatch", "Bycatch by gear"),
-    "bycatch_by_target": ("bycatch", "Bycatch by target"),
-    "bycatch_by_zone": ("bycatch", "Bycatch inside and outside the PIHCZ"),
-    "bycatch_by_stat_area": ("bycatch", "Bycatch by stat area"),
-    "retained_by_stat_area": ("bycatch", "Retained catch by stat area"),
-    "bycatch_parts": ("bycatch", "The input accounted for: inside, unlocated and outside"),
-    "performance": ("tier", "Management performance, in tonnes"),
-    "basis": ("tier", "Basis for the OFL, in tonnes"),
-    "performance_lb": ("tier", "Management performance, in millions of pounds"),
-    "basis_lb": ("tier", "Basis for the OFL, in millions of pounds"),
-    "smooth": ("tier", "Smoothed biomass"),
-    "mating": ("tier", "From the survey to mating"),
-    "catch": ("tier", "Catch mortality by source"),
-    "production": ("tier", "Exploitation rates and surplus production"),
-    "retrospective": ("tier", "Retrospective fits"),
-    "sensitivity": ("sensitivity", "Scenarios"),
-    "sensitivity_by_year": ("sensitivity", "Scenarios by year"),
-    "station_influence": ("sensitivity", "Station influence"),
-}
-_OPEN = {
-    "ofl": 9,
-    "strata": 6,
-    "bycatch_recent_mean": 6,
-    "performance": 8,
-    "basis": 9,
-    "sensitivity": 12,
-}
+_MOST_BYTES_IN_THE_PAGE = 2_000_000  # of a table's CSV file
+_LABELS = ("exploratory", "projected")
 _WORDS = {
     "ofl": "OFL", "abc": "ABC", "msst": "MSST", "bmsy": "B_MSY", "cv": "CV", "b": "B", "sd": "SD",
     "pihcz": "PIHCZ", "f": "F", "n": "No. of", "t": "(t)", "mlb": "(million lb)", "nmi2": "(nmi²)",
     "km2": "(km²)", "mm": "(mm)", "m": "(m)", "c": "(°C)", "nmi": "(nmi)",
 }  # fmt: skip
+
+
+class Listing(NamedTuple):
+    """A table's place and title. One with ``open_columns`` is open, and shows only so many."""
+
+    section: str
+    title: str
+    open_columns: int | None = None
+    from_top: bool = False  # of a long table, show the first rows and not the last
 
 
 class Shown(NamedTuple):
@@ -64,6 +35,7 @@ class Shown(NamedTuple):
     name: str
     section: str
     title: str
+    labels: list[str]
     is_open: bool
     headers: list[str]
     numeric: list[bool]
@@ -72,26 +44,45 @@ class Shown(NamedTuple):
     link: str
 
 
-def tables_of(tables: dict[str, pd.DataFrame]) -> list[Shown]:
-    """Lay out every table. The main ones are open, and show only their first columns."""
-    return [_shown(name, tables[name]) for name in _TITLES if name in tables]
+def laid_out(tables: Mapping[str, pd.DataFrame], listings: Mapping[str, Listing]) -> list[Shown]:
+    """Lay out the tables that have a listing, in the order of those."""
+    return [_shown(name, tables[name], listings[name]) for name in listings if name in tables]
 
 
-def _shown(name: str, table: pd.DataFrame) -> Shown:
-    part = table.iloc[:, : _OPEN.get(name)].dropna(how="all", axis="columns")
-    part = part.drop(columns=["simulated", "stamp"], errors="ignore")
-    end = "first" if name == "station_influence" else "last"
-    part = part.head(_MOST_ROWS) if end == "first" else part.tail(_MOST_ROWS)
-    extent = f"The {end} {len(part)} of {len(table):,} rows." if len(part) < len(table) else ""
-    rows = [list(map(cell_text, part, row)) for row in part.itertuples(index=False)]
-    link = (
-        "data:text/csv;charset=utf-8;base64," + base64.b64encode(csv_text(table).encode()).decode()
-    )
-    numeric = [dtype.kind in "iuf" for dtype in part.dtypes]
-    section, title = _TITLES[name]
+def labels_of(row: pd.Series) -> list[str]:
+    """Tell whether a row says that it is exploratory or projected."""
+    return [name for name in _LABELS if pd.notna(row.get(name)) and row[name]]
+
+
+def _shown(name: str, table: pd.DataFrame, listing: Listing) -> Shown:
+    """A label that holds for every row goes in the title, and one for some rows in a column."""
+    marks = table.reindex(columns=_LABELS).eq(True)
+    of_all, of_some = marks.all() & marks.any(), marks.any() & ~marks.all()
+    part = table.iloc[:, : listing.open_columns].dropna(how="all", axis="columns")
+    part = part.drop(columns=["simulated", "stamp", *_LABELS], errors="ignore")
+    part = pd.concat([part, marks.loc[:, of_some]], axis="columns")
+    part = part.head(_MOST_ROWS) if listing.from_top else part.tail(_MOST_ROWS)
+    end = "first" if listing.from_top else "last"
     return Shown(
-        name, section, title, name in _OPEN, list(map(header, part)), numeric, rows, extent, link
+        name=name,
+        section=listing.section,
+        title=listing.title,
+        labels=labels_of(of_all),
+        is_open=listing.open_columns is not None,
+        headers=list(map(header, part)),
+        numeric=[dtype.kind in "iuf" for dtype in part.dtypes],
+        rows=[list(map(cell_text, part, row)) for row in part.itertuples(index=False)],
+        extent=f"The {end} {len(part)} of {len(table):,} rows." if len(part) < len(table) else "",
+        link=_link(name, table),
     )
+
+
+def _link(name: str, table: pd.DataFrame) -> str:
+    """Hold a table in the page, so that the page can be mailed alone, unless it is huge."""
+    csv = csv_bytes(table)
+    if len(csv) > _MOST_BYTES_IN_THE_PAGE:
+        return f"tables/{name}.csv"
+    return "data:text/csv;charset=utf-8;base64," + base64.b64encode(csv).decode()
 
 
 def header(column: str) -> str:

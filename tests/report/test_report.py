@@ -9,6 +9,7 @@ import pytest
 from helpers import BYCATCH
 
 import crabgeo
+from crabgeo.base.output import csv_bytes
 
 NASTY = "<b>Blue</b> <script>alert(1)</script> $x^$"
 
@@ -29,9 +30,7 @@ def test_the_demo_says_simulated_everywhere(demo):
 def test_the_demos_inputs_give_its_tables_again(demo):
     again = crabgeo.assess_stock(demo / "stock.toml", demo / "inputs")
     for name, table in again.tables.items():
-        assert table.to_csv(index=False, lineterminator="\n") == (
-            demo / f"tables/{name}.csv"
-        ).read_text("utf-8")
+        assert csv_bytes(table) == (demo / f"tables/{name}.csv").read_bytes()
 
 
 def test_no_vessel_is_named_outside_the_inputs(demo):

@@ -1,11 +1,13 @@
 """The command that compares boundaries."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import crabgeo
 from crabgeo.base import caps
-from crabgeo.base.errors import InputError
+from crabgeo.base.checks import check_choice
+from crabgeo.base.errors import InputError, OutputError
+from crabgeo.base.notes import label
 from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.options import (
     BYCATCH,
@@ -28,6 +30,7 @@ from crabgeo.cli.options import (
 )
 from crabgeo.cli.output import PICTURES, TABLES, check_target, emit
 from crabgeo.cli.workers import long_run
+from crabgeo.plots.page import page
 
 
 @with_page(north_up=True)
@@ -37,7 +40,11 @@ def sensitivity(
     files: AnyFiles = None,
     boundary: Annotated[
         list[str] | None,
-        option("--boundary", "B", "A scenario; give it again for each. The first is the base."),
+        option(
+            "--boundary",
+            "B",
+            "A scenario, or 'assessed'; give it again for each. The first is the base.",
+        ),
     ] = None,
     features: Annotated[
         str | None,
@@ -57,10 +64,23 @@ def sensitivity(
     vary: Annotated[
         str, option("--vary", "NAMES", "Add alternatives in corners, method or zeros.")
     ] = "",
-    by: Annotated[str, option("--by", "year", "Give each scenario's series.")] = "boundary",
+    zone: Annotated[
+        list[str] | None,
+        option("--zone", "B", "A closure, for its share of the stock and bycatch. Repeatable."),
+    ] = None,
+    report: Annotated[
+        Path | None,
+        option("--report", "DIR", "Also write the study as DIR/report.html, with its files."),
+    ] = None,
+    by: Annotated[
+        str, option("--by", "year|zone", "Give each scenario's series, or each zone's shares.")
+    ] = "boundary",
     replicates: Annotated[
-        int, option("--bootstrap", "N", "Put an interval on each change, from N replicates.")
-    ] = 0,
+        int | None,
+        option(
+            "--bootstrap", "N", "Put an interval on each change. With --report, 200 replicates."
+        ),
+    ] = None,
     level: Level = 0.95,
     seed: Seed = 0,
     influence: Annotated[
@@ -75,7 +95,9 @@ def sensitivity(
     **options: Any,
 ) -> None:
     """Carry each boundary from strata to OFL. Without any, run the standard scenarios."""
-    check_target(out, TABLES, stock, files, boundary, features, options)
+    from crabgeo.assessment.study import names_the_assessed
+
+    check_target(out, TABLES, stock, files, boundary, features, zone, options)
     check_target(figure, PICTURES)
     check_target(curve, PICTURES)
     if name_field and not features:
@@ -85,37 +107,66 @@ def sensitivity(
         *(crabgeo.read_boundaries(features, name_field=name_field) if features else ()),
     ]
     scenarios, data = _with_sweeps(stock, given, sweep or []), read(files, column)
-    if influence and (len(scenarios) > 1 or vary or replicates or curve or by != "boundary"):
-        raise InputError("--influence takes one boundary at most, and no other comparison.")
     if influence:
+        if len(scenarios) > 1 or any([vary, replicates, curve, zone, report, by != "boundary"]):
+            raise InputError("--influence takes one boundary at most, and no other comparison.")
+        scenarios = [each for each in scenarios if not names_the_assessed(each)]
         with long_run("Comparing", jobs, scheduler) as run:
             table = crabgeo.station_influence(
                 stock, data, boundary=scenarios or None, **run, **options
             )
         return emit(table, out, (figure, lambda: crabgeo.map_influence(table)))
-    from crabgeo.assessment.study import check_rows
-
-    check_rows(by, replicates)
+    _check_outputs(by, replicates, zone, report)
     options |= {"vary": vary, "replicates": replicates, "level": level, "seed": seed}
     with long_run("Comparing", jobs, scheduler) as run:
-        study = crabgeo.study_boundaries(stock, data, scenarios, **run, **options)
+        study = crabgeo.study_boundaries(
+            stock, data, scenarios, zones=zone or (), report=bool(report), **run, **options
+        )
+        if report:
+            written = crabgeo.write_report(study, report, progress=run["progress"])
+            label(study.summary(page().units))
+            label(f"Wrote {written}.")
     return emit(
-        study.by_year() if by == "year" else study.table(),
+        {"boundary": study.table, "year": study.by_year, "zone": study.by_zone}[by](),
         out,
         (figure, lambda: crabgeo.plot_study(study)),
         (curve, lambda: crabgeo.plot_sweep(study.table())),
     )
 
 
+def _check_outputs(
+    by: str, replicates: int | None, zones: list[str] | None, report: Path | None
+) -> None:
+    """Refuse, before the work, a result that would have nowhere to go."""
+    from crabgeo.assessment.study import check_rows
+
+    check_choice("kind of row", by, Literal["boundary", "year", "zone"])
+    if by == "zone" and not zones:
+        raise InputError("--by zone needs a zone. Name one with --zone.")
+    if report is not None:
+        if report.is_file():
+            raise OutputError(f"{report} is a file, and a report is a folder. Choose another name.")
+    elif zones and by != "zone":
+        raise InputError("A zone's shares are a table of their own. Add --report DIR or --by zone.")
+    elif by == "zone" and replicates:
+        raise InputError("The bootstrap compares boundaries, not zones. Leave out --bootstrap.")
+    elif by != "zone":
+        check_rows(by, replicates or 0)
+
+
 def _with_sweeps(stock: str, given: list[Any], sweeps: list[str]) -> list[Any]:
+    """Follow the scenarios by the steps of each sweep, which starts from the base."""
+    from crabgeo.assessment.study import names_the_assessed
     from crabgeo.strata.design import footprint
 
-    scenarios = list(given)
-    if sweeps and not scenarios:
-        scenarios.append(footprint(crabgeo.load_stock(stock)))
-    for text in sweeps:
-        scenarios += crabgeo.sweep_boundary(scenarios[0], *_sweep(text))
-    return scenarios
+    if not sweeps:
+        return given
+    if given and not names_the_assessed(given[0]):
+        start = given[0]
+    else:
+        start = footprint(crabgeo.load_stock(stock))
+    steps = [step for text in sweeps for step in crabgeo.sweep_boundary(start, *_sweep(text))]
+    return [*(given or [start]), *steps]
 
 
 def _sweep(text: str) -> tuple[str, list[float]]:
