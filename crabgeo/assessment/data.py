@@ -232,9 +232,15 @@ def _table(
     stock: Stock, inputs: Inputs, survey: Survey | None, group: str, strict: bool
 ) -> pd.DataFrame | None:
     """Give the table of biomass to go by, or None if the survey data serve."""
-    if survey and group in _weighed(survey):
+    surveyed = survey.samples.groups[group].weighed if survey and group in _weighed(survey) else ()
+    if len(surveyed) > 1:
         return None
     given, own = inputs.of("biomass series"), published(stock, "survey").of("biomass series")
+    before = series_rows(own, group).query("group == @group") if own else None
+    if surveyed:
+        if before is not None:  # one survey alone was most likely meant as an update
+            check_replacement(pd.DataFrame({"year": list(surveyed), "biomass_t": 0.0}), before)
+        return None
     table = series_rows(given or own, group) if given or own else None
     if survey and (strict or table is None or group not in set(table.group)):
         _require_group(survey, group)
@@ -244,11 +250,15 @@ def _table(
             "biomass_t and cv."
         )
     rows = table[table.group == group]
+    if rows.empty and group == group_name(stock.survey.index):
+        raise InputError(
+            f"{some(source.name for source in given or own)} has only {some(table.group)}, but "
+            f"{stock.name} is assessed on {group}. Give a series of that sex and size."
+        )
     if rows.empty:
         raise unknown("group for --index", group, table.group.unique())
-    if given and own:
-        before = series_rows(own, group)
-        check_replacement(rows, before[before.group == group])
+    if given and before is not None:
+        check_replacement(rows, before)
     source = some(source.name for source in given) or f"the published series ({stock.source})"
     said = f"The biomass of {group} in {spans(rows.year)} is from {source}."
     if survey:

@@ -200,3 +200,16 @@ def read(
     return crabgeo.read_inputs(
         *(files or ()), columns=pairs(columns, "--column", "OURS=THEIRS"), expecting=expecting
     )
+
+
+def read_with_update(
+    files: list[Path] | None, columns: list[str] | None, options: _Options
+) -> "Inputs":
+    """Read a command's files. Any ``update`` among its options is read with the same columns."""
+    if "update" not in options:
+        return read(files, columns)
+    from crabgeo.readers.inputs import read_apart
+
+    renames = pairs(columns, "--column", "OURS=THEIRS")
+    data, options["update"] = read_apart([files or [], options["update"]], renames)
+    return data

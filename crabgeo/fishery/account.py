@@ -21,6 +21,7 @@ from crabgeo.stocks.stock import Stock, published
 
 _BLOCK = ["crab_year", "gear"]  # the unit in which a file replaces a published table
 _LINE = [*_BLOCK, "group"]
+_LOCATED = [*_LINE, "site", "counted", "longitude", "latitude", "bycatch_t"]
 _FLAGS = ["given", "partial", "stand_in", "beyond"]
 _ROUNDING_T = 1e-12
 
@@ -31,8 +32,9 @@ class Account:
 
     lines: Lines
     sites: Sites
-    line_of: Ints  # this and the next are by located record
+    line_of: Ints  # this and the rest are by located record
     located_t: Floats  # NaN where it is withheld
+    blurred: Bools  # it came with positions, which may not be used
 
     @cached_property
     def whole(self) -> Catch:
@@ -53,6 +55,12 @@ class Account:
         )
         if (unlocated_share == 1).all() and (share == counted).all():
             return self.whole
+        if (self.blurred & (share > 0) & (share < 1)).any():
+            warn(
+                "The boundary cuts stat areas whose catch has positions. As those are of fewer "
+                "than three vessels, that catch was shared by area instead. --confidential goes "
+                "by the positions."
+            )
         located = self._by_line(share)
         weight = self.unlocated_t * unlocated_share[lines.year_of] + located
         weight = np.where(lines.beyond & (located > 0), located, weight)
@@ -73,11 +81,11 @@ def open_account(keeper: Bookkeeper, ledgers: list[Ledger]) -> Account:
     """Let the ledgers replace the published tables, in the years and gears that they have."""
     stock = keeper.stock
     lines, stated = _published(stock, keeper)
-    located = _table(["site", "counted", "longitude", "latitude", "bycatch_t", *_LINE])
+    located = _table([*_LOCATED, "blurred"])
     for ledger in ledgers:
         cells = _located(ledger)
         given = _given_lines(ledger, cells)
-        lines = _laid_over(lines, given)
+        lines = _laid_over(lines, given, ledger.guarded_years)
         replaced = given.crab_year[(given.gear == RETAINED) & ~given.partial]
         stated = pd.concat([stated.drop(replaced, errors="ignore"), _stated(ledger, replaced)])
         located = pd.concat([located, cells], ignore_index=True)
@@ -97,6 +105,7 @@ def open_account(keeper: Bookkeeper, ledgers: list[Ledger]) -> Account:
         sites=keeper.sites(located),
         line_of=located.line.to_numpy(int),
         located_t=located.bycatch_t.to_numpy(float),
+        blurred=located.blurred.eq(True).to_numpy(),
     )
 
 
@@ -136,15 +145,27 @@ def _published(stock: Stock, keeper: Bookkeeper) -> tuple[pd.DataFrame, pd.Serie
 def _stated(ledger: Ledger, years: pd.Series) -> pd.Series:
     """Give the discard mortality of mature males that a table of removals states, in some years."""
     rows = ledger.rows[ledger.rows.counted & ledger.rows.crab_year.isin(years)]
-    return rows.groupby("crab_year").male_discard_mortality_t.sum(min_count=1).dropna()
+    by_year = rows.groupby("crab_year").male_discard_mortality_t
+    total = by_year.sum(skipna=False)
+    if (patchy := total.isna() & (by_year.count() > 0)).any():
+        warn(
+            f"male_discard_mortality_t is given in only some rows of {spans(total.index[patchy])}, "
+            "so it is not known there, and is not used. Write 0 where there was none."
+        )
+    return total.dropna()
 
 
 def _located(ledger: Ledger) -> pd.DataFrame:
     """Give the records, or only cells fit to publish, lest two close boundaries tell more."""
-    if not ledger.needs_masking:
-        return ledger.rows[["site", "counted", "longitude", "latitude", "bycatch_t", *_LINE]]
+    rows, guarded = ledger.rows, ledger.guarded_years
+    records = rows.loc[~rows.crab_year.isin(guarded), _LOCATED]
+    if not guarded:
+        return records
     cells = ledger.table(BY_SITE)
-    return cells[["site", "bycatch_t", *_LINE]].assign(counted=cells.part != "outside")
+    cells = cells[cells.crab_year.isin(guarded)].assign(counted=cells.part != "outside")
+    positioned = rows.loc[rows.longitude.notna(), [*_LINE, "site"]].drop_duplicates()
+    cells = cells.merge(positioned.assign(blurred=True), how="left")
+    return pd.concat([records, cells.reindex(columns=[*_LOCATED, "blurred"])], ignore_index=True)
 
 
 def _given_lines(ledger: Ledger, located: pd.DataFrame) -> pd.DataFrame:
@@ -171,7 +192,7 @@ def _gears_without_catch(rows: pd.DataFrame, given: pd.DataFrame) -> pd.DataFram
     return lines[~_is_in(lines, given)]
 
 
-def _laid_over(lines: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+def _laid_over(lines: pd.DataFrame, new: pd.DataFrame, guarded: frozenset[int]) -> pd.DataFrame:
     """Replace lines by new ones. Where those are withheld, a published value stands in."""
     known = lines[~_is_in(lines, lines[lines.partial])]
     new = new[new.given | ~_is_in(new, lines)]
@@ -179,13 +200,17 @@ def _laid_over(lines: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     stands_in = _is_in(lines, withheld) & _is_in(lines, known)
     new = new[~_is_in(new, lines[stands_in])]
     replaced = _is_in(lines, new)
-    if len(withheld):
+    instead = "The tier rules take the published value instead, or only what may be shown."
+    secret = withheld.crab_year.isin(guarded)
+    if secret.any():
+        years, gears = spans(withheld.crab_year[secret]), some(withheld.gear[secret])
         warn(
-            f"The catch given for {spans(withheld.crab_year)} is withheld or unknown "
-            f"({some(withheld.gear)}), so its total is not known. The tier rules take the "
-            "published value instead, or only what may be shown. --confidential uses what is "
-            "withheld."
+            f"The catch given for {years} is withheld ({gears}). {instead} To use it, add "
+            "--confidential."
         )
+    if not secret.all():
+        years, gears = spans(withheld.crab_year[~secret]), some(withheld.gear[~secret])
+        note(f"The catch given for {years} is not told in full ({gears}). {instead}")
     if replaced.any():
         note(
             f"The catch given ({some(lines.gear[replaced])}) replaces the published in "

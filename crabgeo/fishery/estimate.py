@@ -194,7 +194,7 @@ def _in_years(
     if year is not None and asked - recorded:
         note(f"No catch is recorded for {spans(asked - recorded)}.")
     if n_recent is not None:
-        return yearly_means(table, asked & recorded)
+        return yearly_means(table, asked & recorded).assign(**{table.columns[0]: max(asked)})
     return table[table.iloc[:, 0].isin(asked)].reset_index(drop=True)
 
 

@@ -72,9 +72,19 @@ class Ledger:
         self._verdicts: dict[tuple[View, bool], Bools] = {}
 
     @cached_property
+    def guarded_years(self) -> frozenset[int]:
+        """The years in which some catch, at its own position, is of too few vessels to be shown."""
+        doubtful = self.rows.atom.isin(self.rows.atom[self.rows.vessels < FEWEST_VESSELS])
+        if self.confidential or not doubtful.any():
+            return frozenset()
+        finest = self.rows[doubtful].groupby(["atom", "longitude", "latitude"], dropna=False)
+        fleet = np.maximum(finest.vessel.nunique(), finest.vessels.max())
+        return frozenset(finest[self.year].first()[fleet < FEWEST_VESSELS])
+
+    @property
     def needs_masking(self) -> bool:
-        """Whether any single record is of too few vessels to be shown."""
-        return not self.confidential and bool((self.rows.vessels < FEWEST_VESSELS).any())
+        """Whether any year has a secret."""
+        return bool(self.guarded_years)
 
     def table(self, view: View) -> pd.DataFrame:
         """Add the catch up by year and the view's columns."""

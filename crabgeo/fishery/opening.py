@@ -84,8 +84,10 @@ class Bookkeeper:
         self, own: Ledger, boundary: Boundary | None, zone: Boundary | None, by_position: bool
     ) -> pd.DataFrame:
         rows = own.rows
-        exact = by_position or not own.needs_masking
-        sites = self.sites(rows if exact else rows[["site", "counted"]])
+        placed = rows[["site", "counted", "longitude", "latitude"]].copy()
+        if not by_position:
+            placed.loc[rows[own.year].isin(own.guarded_years), ["longitude", "latitude"]] = np.nan
+        sites = self.sites(placed)
         outline = region("pihcz") if zone is None else zone.geometry
         in_zone = sites.in_zone(outline)
         if boundary is None:

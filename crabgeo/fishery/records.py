@@ -16,6 +16,7 @@ _NUMBERS = [
     "calendar_year", "stat_area", "nmfs_area", "longitude", "latitude", "vessels", "number",
     "bycatch_t", "male_discard_mortality_t",
 ]  # fmt: skip
+_NO_VESSEL = r"unk(nown)?|n/?a|none|null|missing|other|conf(idential)?|0+|-9+|\W+"
 _IDENTITY = ["calendar_year", "target", "group", "stat_area", "nmfs_area", "vessel"]
 
 
@@ -47,6 +48,7 @@ def _as_records(table: pd.DataFrame) -> pd.DataFrame:
     kinds = dict.fromkeys(_TEXTS, "str") | dict.fromkeys(_NUMBERS, "float")
     kinds["date"] = "datetime64[s]"
     rows = table.reindex(columns=["crab_year", *kinds]).astype(kinds)
+    rows["vessel"] = rows.vessel.mask(rows.vessel.str.fullmatch(_NO_VESSEL, case=False, na=False))
     if "withheld" in table:
         # A value that its source marks as withheld is a secret, whoever caught it.
         marked = table.withheld & rows.bycatch_t.notna()

@@ -12,7 +12,7 @@ import pandas as pd
 from crabgeo.base import caps
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, WrongTypeError, unknown
-from crabgeo.base.notes import SIMULATED, HasNotes, count, note, noted, some
+from crabgeo.base.notes import SIMULATED, HasNotes, collecting, count, note, noted, some
 from crabgeo.readers import fields, files, fishery, layouts, series, survey, unread
 from crabgeo.readers.headers import Renames
 from crabgeo.readers.hints import not_recognised
@@ -126,19 +126,39 @@ def read_inputs(
     >>> read_inputs(mine, columns={"biomass_t": "mmb"})
     Inputs(table 1: biomass series)
     """
-    renames = Renames.of(columns)
     for kind in set(expecting) - set(layouts.KINDS):
         raise unknown("kind of table", kind, layouts.KINDS)
+    inputs, headers = _read_all(sources, Renames.of(columns), expecting)
+    _check_renames(columns, headers)
+    return inputs
+
+
+def read_apart(groups: Sequence[Sequence[TableLike]], columns: Mapping[str, str]) -> list[Inputs]:
+    """Read groups of files that must not mix, with ``columns`` that any of them may have."""
+    found, headers = [], set[str]()
+    for sources in groups:
+        with collecting() as heard:
+            inputs, own_headers = _read_all(sources, Renames.of(columns), ())
+        inputs.notes[:] = heard
+        found.append(inputs)
+        headers |= own_headers
+    _check_renames(columns, headers)
+    return found
+
+
+def _read_all(
+    sources: Sequence[TableLike], renames: Renames, expecting: Sequence[str]
+) -> tuple[Inputs, set[str]]:
+    """Give the tables, and every header that they had."""
     inputs, headers = Inputs(), set[str]()
     for sheets, named in _sheets(sources, renames, inputs.hashes):
         headers.update(header_key(title) for sheet in sheets for title in sheet.cells.columns)
         tables = _worth_reading([Table(sheet, renames) for sheet in sheets], named, expecting)
         for table in tables:
             inputs.sources.extend(_read(table, named and len(tables) == 1))
-    _check_renames(columns, headers)
     if sources and not inputs.sources:
         raise InputError(f"{some(map(str, sources))} holds no table that crabgeo knows.")
-    return inputs
+    return inputs, headers
 
 
 def as_inputs(data: Data | None, expecting: Sequence[str] = ()) -> Inputs:

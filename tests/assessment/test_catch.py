@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from helpers import FAULTS, row, said, series, warned
 
 import crabgeo
@@ -111,3 +112,23 @@ def test_removals_of_too_few_vessels_stay_out_of_a_plain_tier_4():
         crabgeo.apply_tier4([surveys, secret]).bmsy_t[0]
         == crabgeo.apply_tier4([surveys, none]).bmsy_t[0]
     )
+
+
+@pytest.mark.parametrize(
+    ("longitudes", "exact"), [(-169.9, True), ([-169.9, -169.91, -169.92], False)]
+)
+def test_positions_count_unless_they_are_secret_which_is_said(simulation, longitudes, exact):
+    hauls = pd.DataFrame({"vessel": list("ABC"), "lon": longitudes, "lat": 57.1})
+    hauls = hauls.assign(crab_year=2022, gear="NPT", bycatch_t=1)
+    west = shapely.box(-175, 55, -169.8, 59)
+    found = crabgeo.compare_boundaries("pirkc", [*simulation[:2], hauls], [west])
+    assert found.bycatch_mortality_t[0] == pytest.approx(2.4 if exact else 2.4 * 0.2)
+    assert warned(found, "shared by area instead") != exact
+
+
+def test_discards_stated_in_only_some_rows_are_not_the_years():
+    landed = pd.DataFrame({"crab_year": 2022, "stat_area": [725930, 735930], "retained_t": 1.0})
+    landed["male_discard_mortality_t"] = [7.77, None]
+    found = crabgeo.management_table("smbkc", [FLAT, landed], kind="mating")
+    assert found.male_discard_mortality_t.isna().all()
+    assert warned(found, "in only some rows of 2022")

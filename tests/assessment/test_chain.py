@@ -145,3 +145,14 @@ def test_a_polygon_goes_to_a_size_models_result(real):
     boundaries = ["st-matthew-section", ST_MATTHEW_BOX]
     compared = crabgeo.compare_boundaries("smbkc", data, boundaries, size_model=folder)
     assert compared.ofl_t.tolist() == pytest.approx([129.4555, found.ofl_t[0]], rel=2e-5)
+
+
+def test_one_survey_alone_is_pointed_to_the_update(cli):
+    files = FAULTS / "haul.csv", FAULTS / "specimen_plain.csv"
+    assert "--update" in cli("ofl pibkc", *files).err
+    assert cli("ofl pibkc --update", files[0], "--update", files[1]).table.year[0] == 2024
+
+
+def test_columns_are_mapped_in_an_update_too(cli, tmp_path):
+    (tmp_path / "new.csv").write_text("year,mmb,cv\n2024,150,0.5\n")
+    assert cli("ofl pibkc --update new.csv --column biomass_t=mmb").table.year[0] == 2024

@@ -1,5 +1,6 @@
 """What a terminal and a pipe are told."""
 
+import re
 import sys
 
 import pandas as pd
@@ -45,7 +46,7 @@ def test_a_terminal_gets_labels_warnings_and_a_count(terminal):
     ],
 )
 def test_a_narrow_terminal_keeps_the_answer(terminal, command, answers):
-    shown = terminal(command).out
+    shown = re.sub(r"\x1b\[\d+m", "", terminal(command).out)
     assert all(text in shown for text in answers)
     assert max(map(len, shown.splitlines())) <= 80
 

@@ -133,3 +133,8 @@ def test_with_a_boundary_withheld_cells_stay_whole_and_say_so():
     found = crabgeo.estimate_bycatch("pibkc", table, boundary=shapely.box(-168, 55, -160, 59))
     assert found.bycatch_t.item() == 14
     assert warned(found, "stays whole")
+
+
+def test_an_unknown_vessel_is_not_a_third():
+    table = pd.DataFrame({"crab_year": 2021, "gear": "NPT", "vessel": ["A", "B", "unknown"]})
+    assert crabgeo.estimate_bycatch("pibkc", table.assign(weight_kg=5)).withheld.item()

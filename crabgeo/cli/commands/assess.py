@@ -18,7 +18,7 @@ from crabgeo.cli.options import (
     Seed,
     Stock,
     option,
-    read,
+    read_with_update,
     with_options,
 )
 from crabgeo.cli.output import emit, progress_bar
@@ -39,7 +39,7 @@ def assess(
 ) -> None:
     """Run the whole chain, and write a report with its tables and maps."""
     with second_process(), progress_bar("Assessing") as progress:
-        data = read(files, column)
+        data = read_with_update(files, column, options)
         result = crabgeo.assess_stock(
             stock, data, buffer=buffer, p_star=p_star, seed=seed, progress=progress, **options
         )

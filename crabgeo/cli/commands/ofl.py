@@ -17,7 +17,7 @@ from crabgeo.cli.options import (
     Seed,
     Stock,
     option,
-    read,
+    read_with_update,
     with_options,
 )
 from crabgeo.cli.output import TABLES, check_target, emit, progress_bar
@@ -47,7 +47,7 @@ def ofl(
         raise InputError("--p-star does not go with --table.")
     check_target(out, TABLES, stock, files, options)
     with on_page(units=cast(Units | None, units)):
-        data = read(files, column)
+        data = read_with_update(files, column, options)
         with progress_bar("Assessing") as progress:
             if table:
                 options["kind"] = table
