@@ -10,7 +10,7 @@ from crabgeo.assessment.comparison import Comparison
 from crabgeo.assessment.data import StockData, open_data
 from crabgeo.assessment.influence import influence_table
 from crabgeo.assessment.management import Kind, labelled, tabulate
-from crabgeo.assessment.ofl import ofl_table
+from crabgeo.assessment.ofl import abc_rule_of, ofl_table
 from crabgeo.assessment.options import ChainOptions
 from crabgeo.assessment.provenance import provenance_of
 from crabgeo.assessment.scenarios import alternatives_of, base_case
@@ -29,7 +29,6 @@ from crabgeo.stocks.stock import StockLike
 from crabgeo.survey import strata
 from crabgeo.survey.estimate import survey_table
 from crabgeo.survey.loading import load_survey
-from crabgeo.tier.acceptable import AbcRule
 from crabgeo.tier.diagnostics import last_years, retrospective
 from crabgeo.tier.smoothers import years_through
 from crabgeo.tier.smoothing import Fitter
@@ -144,7 +143,7 @@ def assess_stock(
     """
     with collecting() as heard:
         opened = open_data(stock, data, options)
-        abc_rule = AbcRule(opened.stock.abc_buffer if buffer is None else buffer, p_star, seed=seed)
+        abc_rule = abc_rule_of(opened.stock, buffer, p_star, seed=seed)
         run = run_once(opened, progress)
         tables = {"ofl": ofl_table(run, abc_rule)}
         workings = Workings(

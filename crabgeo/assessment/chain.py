@@ -17,6 +17,7 @@ from crabgeo.base.errors import CrabgeoError
 from crabgeo.base.notes import collecting, label, note, spans, warn
 from crabgeo.fishery.account import Account
 from crabgeo.fishery.catch import Catch, Vulnerability
+from crabgeo.geo.boundaries import Boundary
 from crabgeo.stocks.rules import Tier4Rule
 from crabgeo.stocks.stock import Stock
 from crabgeo.tier.acceptable import EXPLORATORY
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from crabgeo.assessment.size_model_status import SizeModelStatus
     from crabgeo.size_model.part import Part
 
+_MUCH_CATCH = 0.05  # of the catch given
 _FULLY_SURVEYED = 0.9  # of the largest area of any year
 
 
@@ -203,6 +205,8 @@ class Chain:
         self.estimator.explain(index, alternative, self.year)
         if result.mating is not None:
             self._warn_of_partial_surveys(index, result.mating)
+        if result.catch is not None and alternative.boundary is not None:
+            self._warn_of_unsurveyed_catch(alternative, alternative.boundary, result.catch)
         if alternative.survey_boundary is not None and (self.account.unlocated_t > 0).any():
             how = (
                 "shared by each year's biomass, inside over whole"
@@ -210,6 +214,25 @@ class Chain:
                 else "held whole, wherever the boundary lies"
             )
             note(f"Catch that has no place, or whose place is withheld, is {how}.")
+
+    def _warn_of_unsurveyed_catch(
+        self, alternative: Alternative, boundary: Boundary, catch: Catch
+    ) -> None:
+        """Warn where a wider boundary gains catch from ground whose crab it does not gain."""
+        dead = np.nan_to_num(catch.weight_t) * catch.lines.rate
+        least = _MUCH_CATCH * dead[catch.lines.given].sum()
+        if dead[catch.lines.beyond].sum() <= least:
+            return
+        stations = self.estimator.stations(alternative)
+        if (
+            stations is not None
+            and (tonnes := self.account.unsurveyed_t(boundary, stations)) > least
+        ):
+            warn(
+                f"The boundary gains {tonnes:,.3g} t of catch mortality, over all years, from "
+                "beyond the stock's area where no station counts. So it gains that catch, but "
+                "not the crab that it was taken from."
+            )
 
     def _warn_of_partial_surveys(self, index: Index, mating: Mating) -> None:
         area = index.area_nmi2[index.year <= self.year]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -36,6 +37,9 @@ class Estimator(Protocol):
 
     def explain(self, index: Index, alternative: Alternative, year: int) -> None:
         """Say what a user must know of the series."""
+
+    def stations(self, alternative: Alternative) -> Floats | None:
+        """Give the longitude and latitude of the stations behind the series, if they are known."""
 
     def replicates(
         self, alternative: Alternative, numbers: range, total: int, seed: int
@@ -111,6 +115,9 @@ class TableEstimator(_Smoothing):
         """Warn of a series that ends in empty surveys."""
         warn_of_collapse(index.through(year), alternative.zeros)
 
+    def stations(self, alternative: Alternative) -> None:
+        """Give nothing, as a table tells of no station."""
+
     def replicates(
         self, alternative: Alternative, numbers: range, total: int, seed: int
     ) -> Iterator[Index]:
@@ -136,9 +143,9 @@ class DesignEstimator(_Smoothing):
         return survey_index(strata, self.densities)
 
     def explain(self, index: Index, alternative: Alternative, year: int) -> None:
-        """Warn where the last biomass rests on empty surveys, or on a tow or two."""
+        """Warn where the last biomass rests on empty surveys, or in a part on a tow or two."""
         series = index.through(year)
-        if alternative.survey_boundary is None:
+        if index.n_stations.sum() >= self._n_own_stations[alternative.corners]:
             warn_of_collapse(series, alternative.zeros)
             return
         warn_of_collapse(series, alternative.zeros, fewest=1)
@@ -149,6 +156,18 @@ class DesignEstimator(_Smoothing):
                 f"The last biomass within the boundary, of {with_crab[-1]}, rests on "
                 f"{count(n_tows, 'tow')} with crab. --estimator spatial draws on all the tows."
             )
+
+    @cached_property
+    def _n_own_stations(self) -> dict[bool, float]:
+        return {
+            corners: survey_index(frame.as_designed, self.densities).n_stations.sum()
+            for corners, frame in self.frames.items()
+        }
+
+    def stations(self, alternative: Alternative) -> Floats:
+        """Give the positions of the stations that count."""
+        strata = self.strata(alternative)
+        return np.asarray(strata.frame.positions[strata.counted])
 
     def replicates(
         self, alternative: Alternative, numbers: range, total: int, seed: int

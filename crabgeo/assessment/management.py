@@ -8,7 +8,7 @@ import pandas as pd
 
 from crabgeo.assessment.building import SingleRun, run_once
 from crabgeo.assessment.data import open_data
-from crabgeo.assessment.ofl import is_whole_stock, performance_in
+from crabgeo.assessment.ofl import abc_rule_of, is_whole_stock, performance_in, warn_if_superseded
 from crabgeo.assessment.options import ChainOptions
 from crabgeo.base.checks import check_choice
 from crabgeo.base.docs import documented
@@ -17,7 +17,6 @@ from crabgeo.base.notes import note, noted
 from crabgeo.base.pounds import in_pounds
 from crabgeo.readers.inputs import Data
 from crabgeo.stocks.stock import StockLike, adopted_in
-from crabgeo.tier.acceptable import AbcRule
 from crabgeo.tier.production import surplus_production
 from crabgeo.tier.tier4 import bmsy_years_text
 
@@ -82,7 +81,7 @@ def management_table(
             "gives that model's own."
         )
     opened = open_data(stock, data, options)
-    abc_rule = AbcRule(opened.stock.abc_buffer if buffer is None else buffer)
+    abc_rule = abc_rule_of(opened.stock, buffer, None)
     table = tabulate(run_once(opened), kind, abc_rule.buffer)
     return in_pounds(table) if units == "lb" else table
 
@@ -123,6 +122,8 @@ def _performance(run: SingleRun, steps: pd.DataFrame, buffer: float) -> pd.DataF
     of_whole_stock = stock.tier == 5 or is_whole_stock(run)
     if not is_whole_stock(run) and stock.tier == 5:
         note("Catch, OFL and ABC are the whole stock's, by Tier 5; biomass is the boundary's.")
+    if of_whole_stock:
+        warn_if_superseded(run)
     adopted = [adopted_in(stock, year) if of_whole_stock else None for year in steps.year]
     columns = {
         "year": steps.year,

@@ -14,7 +14,7 @@ from crabgeo.base.errors import InputError
 from crabgeo.base.notes import collecting, note, noted, some, spans, warn
 from crabgeo.base.parallel import Progress
 from crabgeo.readers.inputs import Data
-from crabgeo.stocks.stock import StockLike, adopted_in, superseded_by
+from crabgeo.stocks.stock import Stock, StockLike, adopted_in, superseded_by
 from crabgeo.tier.acceptable import OFL_COLUMNS, SPREAD_COLUMNS, AbcRule, ofl_draws
 from crabgeo.tier.tier5 import bootstrap_mean_catch, mean_catch
 
@@ -76,8 +76,17 @@ def estimate_ofl(
     [['4c', 0.116], ['5', 1.159]]
     """
     opened = open_data(stock, data, options)
-    abc_rule = AbcRule(opened.stock.abc_buffer if buffer is None else buffer, p_star, draws, seed)
+    abc_rule = abc_rule_of(opened.stock, buffer, p_star, draws, seed)
     return ofl_table(run_once(opened, progress), abc_rule)
+
+
+def abc_rule_of(
+    stock: Stock, buffer: float | None, p_star: float | None, draws: int = 2000, seed: int = 0
+) -> AbcRule:
+    """Settle how the ABC is set, by default with the stock's buffer."""
+    if buffer is not None and p_star is not None:
+        warn("--p-star sets the ABC, so --buffer was not used.")
+    return AbcRule(stock.abc_buffer if buffer is None else buffer, p_star, draws, seed)
 
 
 def ofl_table(run: SingleRun, abc_rule: AbcRule) -> pd.DataFrame:
@@ -180,12 +189,19 @@ def performance_in(run: SingleRun, year: int) -> Performance:
         ofl = chain.in_year(year).run(run.result.alternative).ofl_t
         comparable = chain.vulnerability.holds_legal_males
     assert catch is not None
+    overfishing = catch.exceeds(year, ofl) if comparable else None
+    adopted = adopted_in(chain.stock, year) if catch is chain.account.whole else None
+    if adopted and overfishing is not None and overfishing != catch.exceeds(year, adopted.ofl_t):
+        warn(
+            f"The verdict on overfishing in {year} is by the OFL computed here, {ofl:,.4g} t. By "
+            f"the one adopted, {adopted.ofl_t:,g} t, it would differ."
+        )
     return Performance(
         ofl_t=ofl,
         retained_t=pd.Series(catch.retained_t, catch.lines.years).get(year, np.nan),
         total_t=catch.total_t.get(year, np.nan),
         known_t=catch.known_t.get(year, np.nan),
-        overfishing=catch.exceeds(year, ofl) if comparable else None,
+        overfishing=overfishing,
     )
 
 
@@ -206,24 +222,31 @@ def _last_year(run: SingleRun) -> dict[str, Any]:
 
 
 def _adopted(run: SingleRun) -> dict[str, Any]:
-    """Give the limits adopted for the year, and warn if they come from a newer method than ours."""
-    stock, year = run.chain.stock, run.year
-    by_model = run.chain.size_model is not None
+    """Give the limits adopted for the year. They are the whole stock's."""
+    stock, by_model = run.chain.stock, run.chain.size_model is not None
     if (stock.tier == 4 or by_model) and not is_whole_stock(run):
         return {}
+    if not by_model:
+        warn_if_superseded(run)
+    if (adopted := adopted_in(stock, run.year)) is None:
+        return {}
+    return {"adopted_ofl_t": adopted.ofl_t, "adopted_abc_t": np.float64(adopted.abc_t)}
+
+
+def warn_if_superseded(run: SingleRun) -> None:
+    """Warn if the OFL now adopted comes from a newer method or data than the stock file's."""
+    stock, year = run.chain.stock, run.year
     adopted, newer = adopted_in(stock, year), superseded_by(stock)
     if adopted is not None and adopted.supersedes:
         newer = adopted
-    if newer is not None and not by_model:
-        is_history = (
-            run.data.options.get("year") is not None
-            and newer is not adopted
-            and year < newer.years[0]
-        )
-        (note if is_history else warn)(
-            f"The OFL computed here is superseded. That adopted for {spans(newer.years)} is "
-            f"{newer.ofl_t:,g} t ({newer.source})."
-        )
-    if adopted is None:
-        return {}
-    return {"adopted_ofl_t": adopted.ofl_t, "adopted_abc_t": np.float64(adopted.abc_t)}
+    if newer is None:
+        return
+    text = (
+        f"The OFL computed here is superseded. That adopted for {spans(newer.years)} is "
+        f"{newer.ofl_t:,g} t ({newer.source})."
+    )
+    asked_for_the_past = run.data.options.get("year") is not None and year < newer.years[0]
+    if asked_for_the_past:
+        note(text)
+    else:
+        warn(text)

@@ -52,6 +52,10 @@ class SpatialEstimator:
     def explain(self, index: Index, alternative: Alternative, year: int) -> None:
         """Say nothing more, as the fit has its own notes."""
 
+    def stations(self, alternative: Alternative) -> Floats:
+        """Give no station beyond the stock's own area, where the model does not reach."""
+        return np.zeros((0, 2))
+
     def replicates(
         self, alternative: Alternative, numbers: range, total: int, seed: int
     ) -> Iterator[Index]:

@@ -73,6 +73,11 @@ class Account:
             )
         return Catch(lines, weight, hidden_years, unlocated_share)
 
+    def unsurveyed_t(self, boundary: Boundary, stations: Floats) -> float:
+        """Give the mortality that a boundary gains beyond the stock's area, where no station is."""
+        gained = self.sites.in_boundary(boundary.geometry) * ~self.sites.counted
+        return float(self._by_line(gained * ~self.sites.hold_any(stations)) @ self.lines.rate)
+
     def _by_line(self, share: Floats) -> Floats:
         return sum_by(self.line_of, np.nan_to_num(self.located_t) * share, len(self.lines.gear))
 

@@ -144,6 +144,12 @@ class Sites:
             share[self._exact] = contains(boundary, *self._counted_positions.T)
         return share
 
+    def hold_any(self, points: Floats) -> Bools:
+        """Mark the records whose area holds any of some points."""
+        tree = shapely.STRtree(shapely.points(np.unique(points, axis=0)))
+        areas, _ = tree.query(self.shapes, predicate="intersects")
+        return np.isin(self.area_of, areas)
+
     def _by_record(self, by_area: Floats) -> Floats:
         share = np.zeros(len(self.area_of))
         share[self.located] = by_area[self.area_of[self.located]]

@@ -132,3 +132,20 @@ def test_discards_stated_in_only_some_rows_are_not_the_years():
     found = crabgeo.management_table("smbkc", [FLAT, landed], kind="mating")
     assert found.male_discard_mortality_t.isna().all()
     assert warned(found, "in only some rows of 2022")
+
+
+@pytest.mark.parametrize("method", ["count", "domain"])
+def test_catch_gained_where_no_station_counts_is_warned_of(simulation, method):
+    east = pd.DataFrame(
+        {"crab_year": 2022, "gear": "NPT", "stat_area": [695700, 625600], "bycatch_t": 9}
+    )
+    options = {"boundary": shapely.box(-176, 54, -160, 60), "method": method}
+    found = crabgeo.estimate_ofl("pirkc", [*simulation[:2], east], **options)
+    assert warned(found, "gains 7.2 t of catch mortality")
+
+
+def test_a_verdict_that_the_adopted_ofl_would_reverse_is_warned_of():
+    landed = pd.DataFrame({"crab_year": [2022], "retained_t": 400})
+    found = crabgeo.management_table("bbrkc", [FLAT, landed])
+    assert row(found, year=2022).overfishing
+    assert warned(found, "By the one adopted, 3,040 t") and warned(found, "superseded")
