@@ -14,7 +14,7 @@ from crabgeo.assessment.index import Index
 from crabgeo.assessment.scenarios import Alternative
 from crabgeo.base.arrays import Floats, ratio
 from crabgeo.base.errors import CrabgeoError
-from crabgeo.base.notes import collecting, label, note, spans, warn
+from crabgeo.base.notes import collecting, label, level_of, note, spans, warn
 from crabgeo.fishery.account import Account
 from crabgeo.fishery.catch import Catch, Vulnerability
 from crabgeo.geo.boundaries import Boundary
@@ -91,6 +91,8 @@ class Chain:
                 return Result(alternative, error=error, is_exploratory=self.is_exploratory)
             result = self.carry(alternative, index, self._whole_biomass(alternative))
             self._explain(result)
+        if result.error is not None:  # there is no answer to be wary of
+            notes = [text for text in notes if level_of(text) != "warning"]
         return replace(result, notes=notes, is_exploratory=self.is_exploratory)
 
     def _by_size_model(self, model: "SizeModelStatus", tier4: Result) -> Result:

@@ -212,7 +212,7 @@ def _last_year(run: SingleRun) -> dict[str, Any]:
     if last.overfishing is None and unknown:
         note(
             f"Whether overfishing occurred in {year} is not known, as that year's catch is not: "
-            f"{some(unknown)}. Give it, as 0 where there was none."
+            f"{some(unknown)}. Unless it is withheld, give it, as 0 where there was none."
         )
     return {
         "last_catch_t": last.total_t,

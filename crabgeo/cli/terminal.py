@@ -70,6 +70,8 @@ def columns_that_fit(cells: dict[str, list[str]], room: int) -> list[str]:
         if room < -1 and chosen:
             break
         chosen.add(name)
+    # Half an interval would mislead.
+    chosen -= {name for name in chosen if name.replace("lower", "upper") in set(names) - chosen}
     return [name for name in names if name in chosen]
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from crabgeo.base.arrays import Bools, Floats, Ints, sum_by
 from crabgeo.base.notes import collecting, note, some, spans, warn
 from crabgeo.fishery.catch import Catch, Lines
-from crabgeo.fishery.ledger import BY_GROUP, BY_SITE, Ledger
+from crabgeo.fishery.ledger import BY_GROUP, BY_SITE, Ledger, View
 from crabgeo.fishery.opening import Bookkeeper
 from crabgeo.fishery.places import Sites
 from crabgeo.fishery.records import RETAINED
@@ -39,7 +39,9 @@ class Account:
     @cached_property
     def whole(self) -> Catch:
         """All that the stock counts."""
-        return Catch(self.lines, self.lines.weight_t, np.zeros(len(self.lines.years), bool))
+        lines = self.lines
+        complete = np.zeros(len(lines.years), bool)
+        return Catch(lines, lines.weight_t, complete, least_bycatch_t=lines.least_bycatch_t)
 
     @cached_property
     def unlocated_t(self) -> Floats:
@@ -87,7 +89,10 @@ def open_account(keeper: Bookkeeper, ledgers: list[Ledger]) -> Account:
     stock = keeper.stock
     lines, stated = _published(stock, keeper)
     located = _table([*_LOCATED, "blurred"])
+    least = pd.Series(dtype=float)
     for ledger in ledgers:
+        if ledger.needs_masking and RETAINED not in set(ledger.rows.gear):
+            least = _least_mortality(ledger)
         cells = _located(ledger)
         given = _given_lines(ledger, cells)
         lines = _laid_over(lines, given, ledger.guarded_years)
@@ -106,7 +111,7 @@ def open_account(keeper: Bookkeeper, ledgers: list[Ledger]) -> Account:
     homes = homes[_LINE].assign(counted=~homes.beyond, line=homes.index)
     located = located.astype({"crab_year": int, "gear": "str", "group": "str"}).merge(homes)
     return Account(
-        lines=Lines.of(lines, stated, stock),
+        lines=Lines.of(lines, stated, least, stock),
         sites=keeper.sites(located),
         line_of=located.line.to_numpy(int),
         located_t=located.bycatch_t.to_numpy(float),
@@ -197,15 +202,28 @@ def _gears_without_catch(rows: pd.DataFrame, given: pd.DataFrame) -> pd.DataFram
     return lines[~_is_in(lines, given)]
 
 
+def _block_sums(lines: pd.DataFrame) -> pd.DataFrame:
+    return lines.groupby(_BLOCK, as_index=False).bycatch_t.sum()
+
+
+def _least_mortality(ledger: Ledger) -> pd.Series:
+    """Give the bycatch mortality that each year's total shows, whatever its gears withhold."""
+    total = ledger.table(View(())).set_index("crab_year")
+    lowest_rate = ledger.rows.groupby("crab_year").rate.min()
+    return total.mortality_t.fillna(total.bycatch_t * lowest_rate).loc[lambda t: t > 0]
+
+
 def _laid_over(lines: pd.DataFrame, new: pd.DataFrame, guarded: frozenset[int]) -> pd.DataFrame:
-    """Replace lines by new ones. Where those are withheld, a published value stands in."""
+    """Replace lines by new ones. Where those are withheld, a larger published value stands in."""
     known = lines[~_is_in(lines, lines[lines.partial])]
     new = new[new.given | ~_is_in(new, lines)]
     withheld = new[new.partial]
-    stands_in = _is_in(lines, withheld) & _is_in(lines, known)
+    shown_t = lines[_BLOCK].merge(_block_sums(new), how="left").bycatch_t.to_numpy(float)
+    published_t = lines[_BLOCK].merge(_block_sums(lines), how="left").bycatch_t.to_numpy(float)
+    stands_in = _is_in(lines, withheld) & _is_in(lines, known) & ~(shown_t > published_t)
     new = new[~_is_in(new, lines[stands_in])]
     replaced = _is_in(lines, new)
-    instead = "The tier rules take the published value instead, or only what may be shown."
+    instead = "The tier rules take what may be shown, or the published value if that is more."
     secret = withheld.crab_year.isin(guarded)
     if secret.any():
         years, gears = spans(withheld.crab_year[secret]), some(withheld.gear[secret])

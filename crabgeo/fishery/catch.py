@@ -28,6 +28,7 @@ class Lines:
     stock: Stock
     years: Ints
     stated_t: Floats  # by year: discard mortality of mature males, where a table states it
+    least_bycatch_t: Floats  # by year: the mortality that a total shows, though its parts do not
     year_of: Ints  # this and the rest are by line
     gear: np.ndarray
     group: np.ndarray  # "total" where the crab were not sorted
@@ -38,13 +39,14 @@ class Lines:
     beyond: Bools  # outside the stock's area, for a wider boundary to gain
 
     @classmethod
-    def of(cls, table: pd.DataFrame, stated: pd.Series, stock: Stock) -> "Lines":
+    def of(cls, table: pd.DataFrame, stated: pd.Series, least: pd.Series, stock: Stock) -> "Lines":
         """Turn a table of lines into arrays."""
         years, year_of = np.unique(table.crab_year.to_numpy(int), return_inverse=True)
         return cls(
             stock=stock,
             years=years,
             stated_t=stated.reindex(years).to_numpy(float),
+            least_bycatch_t=least.reindex(years).to_numpy(float),
             year_of=year_of,
             gear=table.gear.to_numpy(str),
             group=table.group.fillna("total").to_numpy(str),
@@ -141,6 +143,7 @@ class Catch:
     weight_t: Floats
     lacks_some: Bools  # by year: catch beyond the stock's area is withheld
     stated_share: Floats | float = 1.0
+    least_bycatch_t: Floats | float = np.nan
 
     def _sum(self, factor: Floats, chosen: Bools) -> Floats:
         """Add up what is known of some lines by year. A year with none is empty."""
@@ -178,6 +181,7 @@ class Catch:
         bycatch = np.fmax(
             self._sum(lines.rate, ~lines.retained), lines.stated_t * self.stated_share
         )
+        bycatch = np.fmax(bycatch, self.least_bycatch_t)
         return pd.Series(retained, lines.years).add(pd.Series(bycatch, lines.years), fill_value=0)
 
     @cached_property

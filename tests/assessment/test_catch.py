@@ -28,7 +28,7 @@ def test_a_published_stand_in_for_withheld_catch_gives_no_verdict():
 def test_bycatch_alone_gives_no_verdict():
     found = crabgeo.estimate_ofl("bbrkc", [FLAT, FAULTS / "small_bycatch.csv"])
     assert found.overfishing.isna().all()
-    assert said(found, "retained, fixed, crab_pot. Give it, as 0")
+    assert said(found, "retained, fixed, crab_pot. Unless it is withheld, give it")
 
 
 def test_a_file_replaces_only_the_gears_that_it_has():
@@ -149,3 +149,14 @@ def test_a_verdict_that_the_adopted_ofl_would_reverse_is_warned_of():
     found = crabgeo.management_table("bbrkc", [FLAT, landed])
     assert row(found, year=2022).overfishing
     assert warned(found, "By the one adopted, 3,040 t") and warned(found, "superseded")
+
+
+@pytest.mark.parametrize("areas", [[695700], [695700, 695730, 705700]])
+def test_one_trawler_does_not_hide_the_overfishing_of_a_fleet(areas):
+    pots = pd.DataFrame({"gear": "POT", "stat_area": areas, "vessels": 10, "bycatch_t": 20})
+    trawl = pd.DataFrame({"gear": ["NPT"], "stat_area": 725630, "vessels": 1, "bycatch_t": 0.1})
+    five = row(
+        crabgeo.estimate_ofl("pibkc", pd.concat([pots, trawl]).assign(crab_year=2022)), tier="5"
+    )
+    assert five.overfishing
+    assert five.last_known_catch_t == pytest.approx(0.2 * (20 * len(areas) + 0.1))
