@@ -1,0 +1,24 @@
+// Questions to Python, which computes every number.
+
+export function ask(question, message = {}) {
+  return post(question, JSON.stringify(message), { "Content-Type": "application/json" });
+}
+
+export function upload(file) {
+  return post("upload", file, {
+    "Content-Type": "application/octet-stream",
+    "X-File-Name": encodeURIComponent(file.name),
+  });
+}
+
+async function post(question, body, headers) {
+  let response;
+  try {
+    response = await fetch(`api/${question}`, { method: "POST", body, headers });
+  } catch {
+    throw new Error("crabgeo does not answer. Is the explorer still running in its terminal?");
+  }
+  const answer = await response.json();
+  if (!response.ok) throw Object.assign(new Error(answer.error), { place: answer.place });
+  return answer;
+}
