@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import count, note, some, spans
+from crabgeo.base.notes import count, note, some, spans, warn
 from crabgeo.geo import grid
 from crabgeo.geo.boundaries import Boundary
 from crabgeo.geo.projection import contains
@@ -18,6 +18,7 @@ from crabgeo.strata.pieces import Pieces
 from crabgeo.strata.recorded import Recorded
 
 _HOT_SPOT_HAULS = 4
+_STRAYS = 0.1  # the share of a recorded stratum that may lie across the stock's line, uncut
 
 
 @dataclass
@@ -29,6 +30,9 @@ class _Stratum:
     stations: set[str]
     own: bool = True
     beyond: set[str] = field(default_factory=set)  # cells that join if a boundary takes them in
+    outside: set[str] = field(
+        default_factory=set
+    )  # its cells and stations that are not the stock's
 
     @classmethod
     def sharing(cls, name: str, nmi2: float, cells: set[str], stations: set[str]) -> "_Stratum":
@@ -37,6 +41,10 @@ class _Stratum:
     @property
     def nmi2(self) -> float:
         return sum(self.cells.values())
+
+    def owns(self, name: str) -> bool:
+        """Tell whether one of its cells or stations is the stock's."""
+        return self.own and name not in self.outside
 
 
 def shelf_frame(stock: Stock, stations: pd.DataFrame, recorded: Recorded, design: Design) -> Frame:
@@ -97,6 +105,12 @@ def _as_designed(
             _Stratum.sharing(survey.stratum, survey.cell_nmi2 * len(cells), cells, stations),
             *dense,
         ]
+    if nmi2 > survey.cell_nmi2 * len(cells):
+        warn(
+            "Some partial_areas_nmi2 of the stock file are larger than its whole area, and were "
+            "not used: those years go by the cells towed. Correct or remove them."
+        )
+        nmi2 = survey.cell_nmi2 * len(_cells(stations))
     covered = cells_stood_for(nmi2, survey.cell_nmi2, stations, cells) or cells
     return [_Stratum.sharing(survey.stratum, nmi2, covered, stations), *dense]
 
@@ -137,6 +151,8 @@ def _as_recorded(
         spare -= cells
         strata.append(_Stratum.sharing(name, areas[name], cells or listed, listed & sampled))
         strata[-1].own = is_own
+        if _STRAYS < len(_cells(listed) & inside) / max(len(_cells(listed)), 1) < 1 - _STRAYS:
+            strata[-1].own, strata[-1].outside = True, (listed | cells) - inside
     return sorted(strata, key=lambda stratum: (not stratum.own, -stratum.nmi2))
 
 
@@ -147,6 +163,7 @@ def _without_corners(strata: list[_Stratum]) -> list[_Stratum]:
         if stratum.own and stratum.stations != _cells(stratum.stations):
             standard.cells |= stratum.cells
             standard.stations |= stratum.stations
+            standard.outside |= stratum.outside
             stratum.cells = {}
     kept = [standard, *(stratum for stratum in others if stratum.cells)]
     for stratum in kept:
@@ -163,7 +180,7 @@ def _hot_spots(strata: list[_Stratum], busy: set[str]) -> list[_Stratum]:
         for station in sorted(busy & stratum.stations & set(stratum.cells)):
             stratum.stations.remove(station)
             cell = {station: stratum.cells.pop(station)}
-            spots.append(_Stratum(f"Hot spot {station}", cell, {station}, stratum.own))
+            spots.append(_Stratum(f"Hot spot {station}", cell, {station}, stratum.owns(station)))
     return spots
 
 
@@ -184,6 +201,11 @@ def _note_recorded(layouts: dict[int, list[_Stratum]], recorded: Recorded) -> No
         note(f"The files give areas that no stratum here takes; check the names: {some(unused)}.")
     if used and (others := set(layouts) - used):
         note(f"The files give no strata for {spans(others)}, so the stock's own were used.")
+    if cut := sorted({s.name for strata in layouts.values() for s in strata if s.outside}):
+        warn(
+            f"The stock's boundary cuts the files' strata {some(cut)}. Only their cells inside it "
+            "count, each with an equal share of its stratum's area."
+        )
     if foreign := sorted({s.name for strata in layouts.values() for s in strata if not s.own}):
         note(f"Mostly outside the stock's area, so counted only in a --boundary: {some(foreign)}.")
 
@@ -201,9 +223,11 @@ def _assemble(
     links: list[tuple[int, int, float, bool]] = []
     member: dict[tuple[int, str], tuple[int, bool]] = {}
     for index, (year, stratum) in enumerate(strata):
-        links += [(index, piece[cell], nmi2, stratum.own) for cell, nmi2 in stratum.cells.items()]
+        links += [
+            (index, piece[cell], nmi2, stratum.owns(cell)) for cell, nmi2 in stratum.cells.items()
+        ]
         links += [(index, piece[c], stock.survey.cell_nmi2, False) for c in sorted(stratum.beyond)]
-        member |= {(year, station): (index, stratum.own) for station in stratum.stations}
+        member |= {(year, station): (index, stratum.owns(station)) for station in stratum.stations}
         member |= {(year, station): (index, False) for station in stratum.beyond}
     if not links:
         raise InputError(

@@ -1,3 +1,5 @@
+import re
+
 import geopandas
 import pandas as pd
 import pytest
@@ -83,3 +85,27 @@ def test_an_area_for_a_misspelt_stratum_is_pointed_out():
     found = crabgeo.compute_strata("pibkc", areas)
     assert found.area_nmi2.tolist() == [18_045, 9000]
     assert said(found, "check the names: Pribilof Singel")
+
+
+def own_stock(folder, name, boundary):
+    path = crabgeo.init_stock(name, folder)
+    text = re.sub(
+        r'(?m)^boundary = "[^"]*"', f'boundary = "{boundary}"', path.read_text("utf-8"), count=1
+    )
+    path.write_text(text, "utf-8")
+    return path
+
+
+def test_a_stocks_own_boundary_cuts_the_strata_that_a_file_records(real, tmp_path):
+    data = crabgeo.read_inputs(real / "spatial/agency/RKC_matmale_matfem_2005-2024.csv")
+    own = crabgeo.estimate_survey(own_stock(tmp_path, "pirkc", "pihcz"), data)
+    cut = crabgeo.estimate_survey("pirkc", data, boundary="pihcz")
+    assert own.biomass_t.tolist() == pytest.approx(cut.biomass_t.tolist())
+    assert any("cuts the files' strata" in text for text in own.attrs["warnings"])
+
+
+def test_a_copied_partial_area_cannot_exceed_a_smaller_stock(simulation, tmp_path):
+    hauls = simulation.hauls[simulation.hauls.year == 2023].assign(year=1979)
+    found = crabgeo.compute_strata(own_stock(tmp_path, "pibkc", "pihcz"), hauls)
+    assert found.area_nmi2.sum() == 12 * 401
+    assert any("partial_areas_nmi2" in text for text in found.attrs["warnings"])
