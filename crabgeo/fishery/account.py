@@ -22,7 +22,8 @@ from crabgeo.stocks.stock import Stock, published
 _BLOCK = ["crab_year", "gear"]  # the unit in which a file replaces a published table
 _LINE = [*_BLOCK, "group"]
 _LOCATED = [*_LINE, "site", "counted", "longitude", "latitude", "bycatch_t"]
-_FLAGS = ["given", "partial", "stand_in", "beyond"]
+_FLAGS = ["given", "partial", "stand_in", "beyond", "elsewhere", "unfinished"]
+_LATE_START, _EARLY_END = range(1, 7), range(7, 13)  # months in the wrong half of a crab year
 _ROUNDING_T = 1e-12
 
 
@@ -189,16 +190,35 @@ def _given_lines(ledger: Ledger, located: pd.DataFrame) -> pd.DataFrame:
     lines = lines.merge(known.rename("known_t").reset_index(), how="left")
     lines["bycatch_t"] = lines.bycatch_t.fillna(lines.known_t)
     given = _as_lines(lines.assign(given=True, partial=lines.withheld))
+    given["elsewhere"] = ~given.crab_year.isin(rows.crab_year[rows.counted])
+    given["unfinished"] = _is_in(given, _cut_short(telling))
     return pd.concat([given, _gears_without_catch(telling, given)], ignore_index=True)
 
 
+def _cut_short(rows: pd.DataFrame) -> pd.DataFrame:
+    """Give the records of a crab year in which their export starts late or ends early."""
+    dated = rows[rows.date.notna() & (rows.gear != "crab_pot")]
+    if dated.empty:
+        return dated
+    first, last = dated.loc[dated.date.idxmin()], dated.loc[dated.date.idxmax()]
+    years = {first.crab_year} if first.date.month in _LATE_START else set()
+    years |= {last.crab_year} if last.date.month in _EARLY_END else set()
+    if years:
+        warn(
+            f"The bycatch given runs from {first.date:%Y-%m-%d} to {last.date:%Y-%m-%d}, so it may "
+            f"hold only part of crab year {spans(years)}, which runs from July to June. That total "
+            "is taken as not known."
+        )
+    return dated[dated.crab_year.isin(years)]
+
+
 def _gears_without_catch(rows: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:
-    """Give a zero for each groundfish gear of an export that has no row in one of its years."""
+    """Let a zero stand in for a groundfish gear that an export lacks in one of its years."""
     zeros = [_table(_BLOCK)]
     for _, export in rows[rows.gear.isin(["trawl", "fixed"])].groupby("file"):
         years, gears = (export[[name]].drop_duplicates() for name in _BLOCK)
         zeros.append(years.merge(gears, how="cross"))
-    lines = _as_lines(pd.concat(zeros).drop_duplicates().assign(bycatch_t=0.0))
+    lines = _as_lines(pd.concat(zeros).drop_duplicates().assign(bycatch_t=0.0, stand_in=True))
     return lines[~_is_in(lines, given)]
 
 
@@ -216,11 +236,16 @@ def _least_mortality(ledger: Ledger) -> pd.Series:
 def _laid_over(lines: pd.DataFrame, new: pd.DataFrame, guarded: frozenset[int]) -> pd.DataFrame:
     """Replace lines by new ones. Where those are withheld, a larger published value stands in."""
     known = lines[~_is_in(lines, lines[lines.partial])]
-    new = new[new.given | ~_is_in(new, lines)]
+    new = _as_lines(new)
+    new = new[(new.given & ~new.elsewhere) | ~_is_in(new, lines)]
     withheld = new[new.partial]
     shown_t = lines[_BLOCK].merge(_block_sums(new), how="left").bycatch_t.to_numpy(float)
     published_t = lines[_BLOCK].merge(_block_sums(lines), how="left").bycatch_t.to_numpy(float)
-    stands_in = _is_in(lines, withheld) & _is_in(lines, known) & ~(shown_t > published_t)
+    stands_in = (
+        _is_in(lines, new[new.partial | new.unfinished])
+        & _is_in(lines, known)
+        & ~(shown_t > published_t)
+    )
     new = new[~_is_in(new, lines[stands_in])]
     replaced = _is_in(lines, new)
     instead = "The tier rules take what may be shown, or the published value if that is more."

@@ -35,7 +35,8 @@ class Lines:
     weight_t: Floats  # as much as is known
     given: Bools  # by the user, rather than published
     partial: Bools  # more was caught than is known
-    stand_in: Bools  # a published value, in place of a withheld one
+    stand_in: Bools  # a published value or a zero, in place of one that is not known
+    unfinished: Bools  # of only part of the year
     beyond: Bools  # outside the stock's area, for a wider boundary to gain
 
     @classmethod
@@ -54,6 +55,7 @@ class Lines:
             given=table.given.to_numpy(bool),
             partial=table.partial.to_numpy(bool),
             stand_in=table.stand_in.to_numpy(bool),
+            unfinished=table.unfinished.to_numpy(bool),
             beyond=table.beyond.to_numpy(bool),
         )
 
@@ -92,13 +94,15 @@ class Lines:
     @cached_property
     def incomplete(self) -> Bools:
         """The years whose total catch is not known."""
-        return self.years_without(self.every_gear) | self.years_with(self.stand_in)
+        return self.years_without(self.every_gear) | self.years_with(
+            self.stand_in | self.unfinished
+        )
 
     def unknown_in(self, year: int) -> list[str]:
         """Name the gears whose catch is not known in a year."""
         own = self.years[self.year_of] == year
         known = own & ~self.beyond
-        doubtful = set(self.gear[own & (self.partial | self.stand_in)])
+        doubtful = set(self.gear[own & (self.partial | self.stand_in | self.unfinished)])
         return [
             gear for gear in self.every_gear if gear in doubtful or gear not in self.gear[known]
         ]

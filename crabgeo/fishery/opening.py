@@ -153,5 +153,5 @@ def _note_parts(ledger: Ledger, *, is_cut: bool) -> None:
         return
     note(
         f"Of {weight.sum():,.6g} t of catch, {inside:,.6g} t is inside, {unlocated:,.6g} t is "
-        f"unlocated and stays in the totals, and {outside:,.6g} t is outside."
+        f"counted without a stat area, and {outside:,.6g} t is outside."
     )

@@ -17,13 +17,14 @@ from crabgeo.base.notes import count, note, some, warn
 from crabgeo.geo.boundaries import Boundary, BoundaryLike, load_boundary
 from crabgeo.geo.projection import area_km2, contains, polygonal, share_inside, west_longitude
 from crabgeo.geo.regions import LEGAL_REGIONS, region
-from crabgeo.geo.stat_areas import StatAreas, whole_cell
+from crabgeo.geo.stat_areas import StatAreas, cell_polygon, whole_cell
 from crabgeo.stocks.stock import Stock, home, places
 
 UNLOCATED = "unlocated"
 _NO_AREA = -1
 _SQUEEZE = np.array([0.54, 1.0])  # makes degrees nearly square at 57°N, to find what is nearest
 _NEAREST_PATCH_DEGREES = 0.05
+_TOW_DEGREES = 0.5  # a tow may end this far from the stat area that it is booked in
 _JUST_INSIDE_DEGREES = 1e-4
 
 
@@ -47,7 +48,8 @@ def locate(rows: pd.DataFrame, stock: Stock, stat_areas: StatAreas) -> pd.DataFr
     A site is a stat area's code, an NMFS area as "nmfs-513", or `UNLOCATED`.
     """
     longitude, latitude = rows[["longitude", "latitude"]].to_numpy(float).T
-    code = rows.stat_area.fillna(pd.Series(stat_areas.code_at(longitude, latitude), rows.index))
+    stated = rows.stat_area.mask(_contradicted(rows))
+    code = stated.fillna(pd.Series(stat_areas.code_at(longitude, latitude), rows.index))
     codes = np.sort(code.dropna().unique()).astype(int)
     shapes = stat_areas.polygons(codes)
     if (lost := pd.isna(shapes)).any():
@@ -73,6 +75,20 @@ def locate(rows: pd.DataFrame, stock: Stock, stat_areas: StatAreas) -> pd.DataFr
     if in_nmfs_area.any():
         _explain_nmfs_areas(stock, rows.nmfs_area[in_nmfs_area])
     return rows.assign(site=site, counted=counted)
+
+
+def _contradicted(rows: pd.DataFrame) -> pd.Series:
+    """Mark the stat areas from which their own row's position lies far."""
+    both = rows[rows.stat_area.notna() & rows.longitude.notna()]
+    cells = both.stat_area.map({code: cell_polygon(int(code)) for code in both.stat_area.unique()})
+    points = shapely.points(west_longitude(both.longitude), both.latitude.to_numpy())
+    far = both[~shapely.dwithin(cells.to_numpy(object), points, _TOW_DEGREES)]
+    if len(far):
+        warn(
+            f"In {count(len(far), 'row')} of {some(far.file)} the position is far from the stat "
+            f"area ({some(far.stat_area.astype(int))}). The position was used. Check both."
+        )
+    return pd.Series(rows.index.isin(far.index), rows.index)
 
 
 def _counts_whole(codes: Ints, shapes: np.ndarray, stock: Stock) -> Bools:

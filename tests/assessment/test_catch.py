@@ -160,3 +160,26 @@ def test_one_trawler_does_not_hide_the_overfishing_of_a_fleet(areas):
     )
     assert five.overfishing
     assert five.last_known_catch_t == pytest.approx(0.2 * (20 * len(areas) + 0.1))
+
+
+def test_a_gear_without_a_row_in_a_year_is_not_known_to_be_zero():
+    landed = pd.DataFrame({"crab_year": [2022], "retained_t": 0})
+    rows = pd.DataFrame({"crab_year": [2021, 2022, 2022], "gear": ["NPT", "POT", "crab_pot"]})
+    found = crabgeo.estimate_ofl("smbkc", [FLAT, landed, rows.assign(bycatch_t=1)])
+    assert found.overfishing.isna().all()
+
+
+def test_half_a_crab_year_does_not_replace_the_whole():
+    days = pd.DataFrame({"date": ["2022-01-20", "2022-12-20"], "gear": "NPT", "bycatch_t": 0.001})
+    found = crabgeo.estimate_ofl("pibkc", days)
+    assert found.ofl_t[0] == crabgeo.estimate_ofl("pibkc").ofl_t[0]
+    assert found.overfishing.isna().all()
+    assert warned(found, "only part of crab year 2021–2022")
+
+
+def test_a_year_that_lies_elsewhere_keeps_its_published_catch():
+    landed = pd.DataFrame(
+        {"crab_year": [1995, 1996], "stat_area": [625600, 695700], "retained_t": 9}
+    )
+    table = crabgeo.management_table("pibkc", landed, kind="mating").set_index("year")
+    assert table.retained_t[[1995, 1996]].tolist() == [628, 9]

@@ -219,3 +219,9 @@ def test_a_zone_goes_by_plain_area():
         {"inside_zone": 0.25, "outside_zone": 0.75}
     )
     assert said(found, "shared by area")
+
+
+def test_a_position_overrules_a_stat_area_far_from_it():
+    found = estimate(records(stat_area=[625600], lon=-169.9, lat=57.1), by="stat_area")
+    assert found.stat_area.tolist() == ["695700"]
+    assert warned(found, "far from the stat area (625600)")
