@@ -12,6 +12,7 @@ from crabgeo.cli.commands.check import check
 from crabgeo.cli.commands.csa import csa
 from crabgeo.cli.commands.demo import demo
 from crabgeo.cli.commands.distribution import distribution
+from crabgeo.cli.commands.explore import explore
 from crabgeo.cli.commands.fetch import fetch
 from crabgeo.cli.commands.geography import assign, regions
 from crabgeo.cli.commands.harvest import harvest
@@ -39,6 +40,7 @@ _COMMANDS = (
     spatial,
     ofl,
     sensitivity,
+    explore,
     csa,
     size_model,
     project,
