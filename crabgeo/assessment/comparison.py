@@ -240,20 +240,17 @@ class Comparison:
 
 
 def _are_alike(one: Result, other: Result) -> bool:
-    if not (one.index and other.index and one.catch and other.catch):
+    if not (one.status and one.index and one.catch and other.index and other.catch):
         return one is other
-    pairs = [
+    pairs: list[tuple[Any, Any]] = [
         (one.ofl_t, other.ofl_t),
         (one.index.biomass_t, other.index.biomass_t),
         (one.index.area_nmi2, other.index.area_nmi2),
         (one.catch.weight_t, other.catch.weight_t),
     ]
-    return one is other or (
-        one.status is not None
-        and all(
-            np.shape(a) == np.shape(b) and np.allclose(a, b, rtol=1e-9, atol=0, equal_nan=True)
-            for a, b in pairs
-        )
+    return all(
+        np.shape(a) == np.shape(b) and np.allclose(a, b, rtol=1e-9, atol=0, equal_nan=True)
+        for a, b in pairs
     )
 
 

@@ -21,7 +21,7 @@ _COLUMNS = [
 def counted_stations(comparison: Comparison, alternative: Alternative) -> Bools | None:
     """Mark the survey's stations that an alternative counts, if the series rests on stations."""
     data, estimator = comparison.data, comparison.chain.estimator
-    if data.survey is None:
+    if data.survey is None or data.group not in data.survey.samples.groups:
         return None
     try:
         with collecting(alone=True):
@@ -36,10 +36,10 @@ def counted_stations(comparison: Comparison, alternative: Alternative) -> Bools 
     except CrabgeoError:
         return None
     stations = data.survey.samples.stations
-    kept = (stations.year <= comparison.chain.last_survey) & (
-        alternative.corners | ~stations.corner
-    )
-    return np.asarray(counted & kept.to_numpy())
+    weighed = data.survey.samples.groups[data.group].weighed
+    in_series = stations.year.isin(weighed) & (stations.year <= comparison.chain.last_survey)
+    is_kept = alternative.corners | ~stations.corner
+    return np.asarray(counted & (in_series & is_kept).to_numpy())
 
 
 def station_changes(comparison: Comparison) -> pd.DataFrame | None:

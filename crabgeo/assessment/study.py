@@ -18,6 +18,7 @@ from crabgeo.assessment.summary import summary_of
 from crabgeo.assessment.wording import Units
 from crabgeo.assessment.zones import zone_shares
 from crabgeo.base import caps
+from crabgeo.base.advice import for_caller
 from crabgeo.base.checks import check_choice
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import CrabgeoError, InputError
@@ -230,7 +231,7 @@ def study_boundaries(
 
     why_no_intervals = ""
     if report and replicates is None:
-        why_no_intervals = _why_no_intervals(opened, len(alternatives))
+        why_no_intervals = for_caller(_why_no_intervals(opened, len(alternatives)))
         draws = Draws(0 if why_no_intervals else _USUAL_REPLICATES, level, seed)
     intervals = None
     if draws.replicates:

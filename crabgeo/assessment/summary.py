@@ -140,6 +140,10 @@ class _Paragraph:
         size = "" if np.isnan(row.ofl_ratio) else f" {percent_text(abs(row.ofl_ratio - 1))}"
         moved = f"{'rises' if change > 0 else 'falls'}{size} to {ofl}"
         by_survey, by_catch = row.ofl_change_by_survey_t, row.ofl_change_by_catch_t
+        if "prorated_ofl_t" in row:
+            return (
+                f"{moved} (the stock's OFL, prorated, would be {self.weight(row.prorated_ofl_t)})"
+            )
         if np.isnan(by_catch):
             return moved
         for cause, rest in (("the survey", by_catch), ("the catch", by_survey)):
@@ -152,22 +156,13 @@ class _Paragraph:
 
     def noise(self, rows: pd.DataFrame) -> Iterator[str]:
         """Say in one sentence which changes in the OFL and in biomass are more than noise."""
-        clauses = []
-        for column, noun in (("ofl_t", "the OFL"), ("b_t", "biomass")):
-            verdicts = pd.Series(
-                [beyond_noise(row, column) for _, row in rows.iterrows()], rows.index
-            )
-            beyond, n_judged = rows[verdicts.eq(True)], verdicts.count()
-            if not n_judged:
-                continue
-            if 0 < len(beyond) < n_judged:
-                verdict = f"more than survey noise only for {_names(beyond)}"
-            else:
-                verdict = "more than survey noise" if len(beyond) else "within survey noise"
-                verdict += " in each case" if n_judged > 1 else ""
-            clauses.append(f"the change in {noun} is {verdict}")
+        of_ofl, of_biomass = _noise_verdict(rows, "ofl_t"), _noise_verdict(rows, "b_t")
+        verdicts = {"the OFL": of_ofl, "biomass": of_biomass}
+        if of_ofl == of_biomass:
+            verdicts = {"the OFL and in biomass": of_ofl}
+        clauses = [f"the change in {noun} is {said}" for noun, said in verdicts.items() if said]
         if clauses:
-            yield f"By {self.findings.draws.level_text} intervals, {'; '.join(clauses)}."
+            yield f"By {self.findings.draws.level_text} intervals, {', and '.join(clauses)}."
 
     def ranges(self, rows: pd.DataFrame) -> Iterator[str]:
         def span(column: str, text: Any) -> str:
@@ -182,7 +177,7 @@ class _Paragraph:
         yield f"Over {count(len(rows), 'alternative')}, {listed(amounts)}."
         overfished = _how_many(is_overfished(rows.status_ratio).sum(), len(rows))
         yield (
-            f"Biomass {span('status_ratio', percent_text)} of B_MSY, and the stock is overfished "
+            f"Status {span('status_ratio', percent_text)} of B_MSY, and the stock is overfished "
             f"in {overfished}."
         )
         lowest, highest = rows.loc[rows.ofl_t.idxmin()], rows.loc[rows.ofl_t.idxmax()]
@@ -197,7 +192,8 @@ class _Paragraph:
             cause, mostly = "catch", by_catch.sum()
             if mostly < len(split) / 2:
                 cause, mostly = "survey", len(split) - mostly
-            yield f"It moves in {len(split):,}, mostly through the {cause} in {mostly:,} of those."
+            how_many = _how_many(mostly, len(split))
+            yield f"Where it moves, that is mostly through the {cause} in {how_many}."
 
     def own_figures(self, row: pd.Series) -> str:
         return (
@@ -222,7 +218,7 @@ class _Paragraph:
         changes = [percent_text(ratio - 1, signed=True) for ratio in rows.ofl_ratio]
         if len(rows) > _MOST_TOLD:
             low, high = np.argmin(rows.ofl_ratio), np.argmax(rows.ofl_ratio)
-            sentence += f", and changes from {changes[low]} to {changes[high]}"
+            sentence += f", which changes by between {changes[low]} and {changes[high]}"
         elif len(rows):
             each = map("{} for {}".format, changes, map(_quoted, rows.boundary))
             sentence += f", which changes by {listed(list(each))}"
@@ -240,8 +236,10 @@ class _Paragraph:
             yield "No intervals were computed, so any change may be survey noise."
         if table.projected.any():
             yield f"Biomass is projected past the last survey, of {chain.last_survey}."
-        if table.exploratory.any():
+        if table.exploratory.all():
             yield "These results are exploratory."
+        elif table.exploratory.any():
+            yield "The results for a part of the stock are exploratory."
         if chain.size_model is not None:
             return
         if chain.group != chain.stock.survey.index:
@@ -251,6 +249,17 @@ class _Paragraph:
             )
         if chain.stock.tier == 5:
             yield "The adopted OFL is Tier 5, a mean of past catch, which no boundary changes."
+
+
+def _noise_verdict(rows: pd.DataFrame, column: str) -> str:
+    verdicts = pd.Series([beyond_noise(row, column) for _, row in rows.iterrows()], rows.index)
+    beyond, n_judged = rows[verdicts.eq(True)], verdicts.count()
+    if not n_judged:
+        return ""
+    if 0 < len(beyond) < n_judged:
+        return f"more than survey noise only for {_names(beyond)}"
+    cases = {1: "", 2: " for both"}.get(n_judged, f" for all {n_judged:,}")
+    return f"{'more than' if len(beyond) else 'within'} survey noise{cases}"
 
 
 def _quoted(name: str) -> str:
@@ -264,7 +273,7 @@ def _names(rows: pd.DataFrame) -> str:
 
 
 def _how_many(some: int, of: int) -> str:
-    return {0: "none", of: "all"}.get(some, f"{some:,} of the {of:,}")
+    return {0: "none", of: f"all {of:,}"}.get(some, f"{some:,} of the {of:,}")
 
 
 def _area_text(nmi2: float) -> str:

@@ -1,8 +1,8 @@
 """The share of a stock, and of each gear's bycatch, inside closures.
 
-Catch of fewer than three vessels stays secret however many zones are asked for: where any must be
-withheld, a zone sees only the stock's own published table by stat area, and the totals beside it.
-Two zones that differ by a sliver then tell nothing which that table does not.
+Catch of fewer than three vessels stays secret however many zones are asked for. In a year that has
+any, a zone sees only the stock's own published table by stat area, and the totals beside it. Two
+zones that differ by a sliver then tell nothing which that table does not.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ import pandas as pd
 from crabgeo.assessment.chain import Chain
 from crabgeo.assessment.data import StockData
 from crabgeo.base.arrays import ratio
-from crabgeo.base.notes import count, note, some
+from crabgeo.base.notes import count, note, some, spans
 from crabgeo.fishery.ledger import BY_SITE, Ledger, View
 from crabgeo.fishery.opening import Bookkeeper
 from crabgeo.fishery.places import is_stat_area
@@ -80,7 +80,10 @@ def _of_bycatch(ledger: Ledger, keeper: Bookkeeper, zone: Boundary) -> pd.DataFr
             f"catch was shared by area, as if it fell evenly: {some(split)}."
         )
     if ledger.needs_masking:
-        note("For a zone, catch whose stat area is withheld counts as unlocated.")
+        note(
+            f"In {spans(ledger.guarded_years)} some catch is of fewer than three vessels, so zones "
+            "go by whole stat areas, and what is withheld counts as unlocated."
+        )
     keys = ["crab_year", "gear"]
     cells = cells.assign(inside_t=cells.bycatch_t * share, located_t=cells.bycatch_t)
     located = cells.groupby(keys)[["inside_t", "located_t"]].sum()
@@ -101,10 +104,12 @@ def _of_bycatch(ledger: Ledger, keeper: Bookkeeper, zone: Boundary) -> pd.DataFr
 
 
 def _cells_fit_to_use(ledger: Ledger) -> pd.DataFrame:
-    """Give the stock's catch that has a stat area: its records, or only the cells published."""
-    if ledger.needs_masking:
-        cells = ledger.table(BY_SITE)
-        cells = cells.assign(counted=cells.part != "outside")
-    else:
-        cells = ledger.rows
+    """Give the stock's located records, or of a year with a secret only the cells published."""
+    guarded = ledger.guarded_years
+    cells = ledger.rows[~ledger.rows.crab_year.isin(guarded)]
+    if guarded:
+        published = ledger.table(BY_SITE)
+        published = published[published.crab_year.isin(guarded)]
+        published = published.assign(counted=published.part != "outside")
+        cells = pd.concat([cells, published], ignore_index=True)
     return cells[cells.counted & is_stat_area(cells.site) & cells.bycatch_t.notna()]

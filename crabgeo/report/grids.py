@@ -15,7 +15,7 @@ from crabgeo.base.arrays import Ints
 from crabgeo.plots.page import page
 from crabgeo.report.tables import labels_of
 
-_MOST_ROWS = 41
+_MOST_ROWS = 25
 _VERDICTS = {True: "more than noise", False: "within noise", None: ""}
 
 
@@ -77,6 +77,7 @@ def overview(findings: Findings) -> Grid:
 
         return [
             _ofl(row, base),
+            Cell(_weight(row.get("prorated_ofl_t", np.nan))),
             _status(row),
             Cell(row.tier if pd.notna(row.tier) else ""),
             amount("b_t"),
@@ -92,6 +93,7 @@ def overview(findings: Findings) -> Grid:
         rows.append(Row(row.boundary, "reference", labels_of(row), cells(row, None)))
     headers = [
         f"OFL ({unit})",
+        f"Stock's OFL, prorated ({unit})",
         "Share of B_MSY",
         "Tier",
         f"Biomass at mating ({unit})",

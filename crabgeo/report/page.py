@@ -98,7 +98,13 @@ def _weight_or_nothing(tonnes: float) -> str:
 def _with_terms(text: str) -> Markup:
     """Escape a text, and then set its subscripts and its options."""
     safe = str(escape(text)).replace("B_MSY", "B<sub>MSY</sub>").replace("F_OFL", "F<sub>OFL</sub>")
-    return Markup(re.sub(r"(?<!\S)--[a-z-]+", r'<code class="option">\g<0></code>', safe))
+    return Markup(
+        re.sub(
+            r"(?<!\S)--[a-z-]+(?: (?:spatial|design|domain)\b)?",
+            r'<code class="option">\g<0></code>',
+            safe,
+        )
+    )
 
 
 def assumptions_of(data: StockData) -> dict[str, str]:

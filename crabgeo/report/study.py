@@ -33,7 +33,7 @@ from crabgeo.report.tables import Listing, laid_out
 from crabgeo.stocks.stock import home
 
 _MOST_ROWS_OF_A_SHEET = 10_000  # more take longer to write than the study took to run
-_MOST_ZONES_DRAWN, _MOST_STATIONS_NAMED = 6, 30
+_MOST_ZONES_DRAWN, _MOST_STATIONS_NAMED = 6, 20
 _LISTINGS = {
     "stations": Listing("stations", "Each station that came in or dropped out", from_top=True),
     "zones": Listing("zones", "Each zone's shares by year"),

@@ -11,7 +11,7 @@ import pandas as pd
 from crabgeo.base.output import csv_bytes
 
 _MOST_ROWS = 60
-_MOST_BYTES_IN_THE_PAGE = 2_000_000  # of a table's CSV file
+_MOST_ROWS_HELD = 20_000
 _LABELS = ("exploratory", "projected")
 _WORDS = {
     "ofl": "OFL", "abc": "ABC", "msst": "MSST", "bmsy": "B_MSY", "cv": "CV", "b": "B", "sd": "SD",
@@ -79,10 +79,9 @@ def _shown(name: str, table: pd.DataFrame, listing: Listing) -> Shown:
 
 def _link(name: str, table: pd.DataFrame) -> str:
     """Hold a table in the page, so that the page can be mailed alone, unless it is huge."""
-    csv = csv_bytes(table)
-    if len(csv) > _MOST_BYTES_IN_THE_PAGE:
+    if len(table) > _MOST_ROWS_HELD:
         return f"tables/{name}.csv"
-    return "data:text/csv;charset=utf-8;base64," + base64.b64encode(csv).decode()
+    return "data:text/csv;charset=utf-8;base64," + base64.b64encode(csv_bytes(table)).decode()
 
 
 def header(column: str) -> str:

@@ -146,7 +146,7 @@ def test_a_long_sweep_is_told_in_ranges(data, tmp_path):
     study = crabgeo.study_boundaries("pibkc", few_tows, sweep, report=True, bmsy_years="2022")
     text = text_of(crabgeo.write_report(study, tmp_path))
     assert len(study.summary()) < 1500
-    assert "41 of the 46 scenarios" in text
+    assert "25 of the 46 scenarios" in text
     assert "There are no spatial results. Too few tows" in text
     assert "only when you ask" in text
     assert (tmp_path / "figures/sweep.png").exists()
@@ -168,6 +168,21 @@ def test_the_command_on_a_slope_series_in_pounds(cli, tmp_path):
         "is one of the inputs"
         in cli("sensitivity pigkc --boundaries out/boundaries.gpkg --report out").err
     )
+
+
+def test_a_size_models_study(real, tmp_path):
+    data, model = real / "smbkc/male_ge90.csv", real / "gmacs/smbkc"
+    island = crabgeo.Scenario("Island", shapely.box(-174, 59.8, -171.5, 61))
+    study = crabgeo.study_boundaries(
+        "smbkc", data, ["assessed", island], size_model=model, report=True
+    )
+    table = study.table()
+    assert (table.year.tolist(), table.exploratory.tolist()) == ([2024, 2024], [False, True])
+    assert table.ofl_change_by_catch_t.isna().all()
+    assert "by the size-structured model" in study.summary()
+    assert "prorated" in text_of(crabgeo.write_report(study, tmp_path))
+    with pytest.raises(crabgeo.InputError, match="refit"):
+        crabgeo.study_boundaries("smbkc", data, ["assessed"], size_model=model, replicates=5)
 
 
 def test_a_base_without_an_ofl_is_said_to_be_so(data, tmp_path):

@@ -25,7 +25,7 @@ from crabgeo.cli.options import (
     Stock,
     numbers,
     option,
-    read,
+    read_with_update,
     with_options,
 )
 from crabgeo.cli.output import PICTURES, TABLES, check_target, emit
@@ -106,7 +106,10 @@ def sensitivity(
         *(boundary or ()),
         *(crabgeo.read_boundaries(features, name_field=name_field) if features else ()),
     ]
-    scenarios, data = _with_sweeps(stock, given, sweep or []), read(files, column)
+    scenarios, data = (
+        _with_sweeps(stock, given, sweep or []),
+        read_with_update(files, column, options),
+    )
     if influence:
         if len(scenarios) > 1 or any([vary, replicates, curve, zone, report, by != "boundary"]):
             raise InputError("--influence takes one boundary at most, and no other comparison.")

@@ -9,6 +9,7 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from crabgeo.assessment.chain import Result
 from crabgeo.assessment.comparison import Comparison
@@ -86,7 +87,8 @@ def draw_stations(ax: Axes, scenario: Shown, base: Shown) -> list[Line2D]:
     for rows, look in kinds:
         if len(rows):
             x, y = project_xy(rows.x, rows.y).T
-            handles += ax.plot(x, y, linestyle="", zorder=5, **{"color": INK} | look)
+            look.setdefault("color", INK)
+            handles += ax.plot(x, y, linestyle="", zorder=5, **look)
     return handles
 
 
@@ -105,9 +107,8 @@ def draw_series(ax: Axes, scenario: Shown, level: float, *, is_spatial: bool) ->
     low, high = seen.biomass_t / reach, seen.biomass_t * reach
     interval = interval_label(level, "lognormal confidence")
     if is_spatial:
-        band = ax.fill_between(seen.year, low, high, color=scenario.colour, alpha=0.2, lw=0)
-        band.set_label(f"The model's {interval}")
-        return [band]
+        ax.fill_between(seen.year, low, high, color=scenario.colour, alpha=0.2, lw=0)
+        return [Patch(color=GREY, alpha=0.2, linewidth=0, label=f"The model's {interval}")]
     ax.vlines(seen.year, low, high, color=scenario.colour, lw=0.7, alpha=0.55, zorder=2)
     ax.plot(seen.year, seen.biomass_t, "o", color=scenario.colour, ms=2.6, mew=0, zorder=2.5)
     label = f"Survey, with its {interval}"
@@ -119,7 +120,8 @@ def scale_series(axes: Sequence[Axes], shown: Sequence[Shown]) -> None:
     """Give charts of biomass one scale, which holds every survey, if not each interval's end."""
     results = [each.result for each in shown]
     smoothed = np.concatenate([[], *(each.biomass.biomass_t for each in results if each.biomass)])
-    surveys = np.concatenate([[], *(each.index.biomass_t for each in results if each.index)])
+    indices = [each.index for each in results if each.index and not each.size_model]
+    surveys = np.concatenate([[], *(index.biomass_t for index in indices)])
     years = np.concatenate([[], *(each.biomass.year for each in results if each.biomass)])
     values = np.concatenate([smoothed, surveys])
     tops = [ax.dataLim.y1 for ax in axes if np.isfinite(ax.dataLim.y1)]

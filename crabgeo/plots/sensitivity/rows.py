@@ -24,8 +24,10 @@ from crabgeo.plots.sensitivity.panels import Shown
 
 _USUAL_WIDTH = 9.0
 _MAP_SHARE, _OFL_SHARE = 0.24, 0.17  # of the width
-_LEFT, _RIGHT, _GAP, _BESIDE_SERIES, _ABOVE_ROW, _BELOW_ROWS = 0.45, 0.15, 0.2, 0.75, 0.46, 0.45
+_LEFT, _RIGHT, _GAP, _BESIDE_SERIES, _ABOVE_ROW, _BELOW_ROWS = 0.45, 0.15, 0.2, 0.75, 0.5, 0.45
 _LINE_INCHES, _LETTER_INCHES = 0.19, 0.08
+_LABEL_OFFSET = 0.55  # of a chart's label; left to itself, matplotlib measures every tick
+_LEAST_WITH_NAMES = 1.9  # on a smaller map they would cover the stations
 _LEAST_ROW, _MOST_ROW = 0.9, 1.9
 
 
@@ -102,13 +104,15 @@ def draw_rows(
     of_maps: list[Any] = []
     of_charts: list[Any] = [Line2D([], [], color=INK, linewidth=1.6, label=line)]
     for scenario, panel, chart in zip(shown, maps, charts, strict=True):
-        _draw_ground(panel, extent, sheet.map, is_first=scenario is base)
-        panel.xaxis.set_visible(scenario is shown[-1])
+        is_last = scenario is shown[-1]
+        _draw_ground(panel, extent, sheet.map, is_first=scenario is base, is_last=is_last)
         panels.draw_area(panel, scenario)
         of_maps += panels.draw_stations(panel, scenario, base)
         _name_row(panel, scenario, table.iloc[scenario.place], sheet)
         tidy(chart)
-        chart.tick_params(labelsize=7.5, length=2, labelbottom=scenario is shown[-1])
+        chart.yaxis.set_label_coords(-_LABEL_OFFSET / (chart.bbox.width / chart.figure.dpi), 0.5)
+        chart.tick_params(labelsize=7.5, length=2)
+        chart.xaxis.set_visible(is_last)
         of_charts += panels.draw_series(chart, scenario, level, is_spatial=is_spatial)
         if scenario is not base:
             of_charts += _draw_base(panel, chart, base)
@@ -126,13 +130,14 @@ def draw_rows(
     return axes
 
 
-def _draw_ground(ax: Axes, extent: Extent, inches: float, *, is_first: bool) -> None:
-    """Only the first map names places and has a scale."""
-    if is_first:
+def _draw_ground(ax: Axes, extent: Extent, inches: float, *, is_first: bool, is_last: bool) -> None:
+    """Only the first map has names, latitudes and a scale, and only the last has longitudes."""
+    if is_first and inches >= _LEAST_WITH_NAMES:
         map_axes(ax, extent, "")
+        ax.xaxis.set_visible(is_last)
     else:
         draw_ground(ax, extent)
-        draw_graticule(ax, extent, inches, left=True, bottom=True)
+        draw_graticule(ax, extent, inches, left=is_first, bottom=is_last)
 
 
 def _draw_base(panel: Axes, chart: Axes, base: Shown) -> list[Line2D]:
@@ -150,6 +155,6 @@ def _name_row(ax: Axes, scenario: Shown, row: pd.Series, sheet: _Sheet) -> None:
     where: dict[str, Any] = {"xy": (0, 1), "xycoords": "axes fraction"}
     where |= {"textcoords": "offset points", "annotation_clip": False}
     letters = int(sheet.letters() * (1 - sheet.ofl / sheet.width))
-    ax.annotate(plain(scenario.name, letters, 1), xytext=(0, 14), weight="bold", **where)
+    ax.annotate(plain(scenario.name, letters, 1), xytext=(0, 16), weight="bold", **where)
     facts = panels.facts_of(row, with_ofl=not sheet.ofl)
-    ax.annotate(facts, xytext=(0, 4), size=7.5, color=GREY, **where)
+    ax.annotate(facts, xytext=(0, 6), size=7.5, color=GREY, **where)
