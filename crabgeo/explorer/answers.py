@@ -13,6 +13,7 @@ from crabgeo.assessment.options import ChainOptions
 from crabgeo.assessment.scenarios import base_case, settle
 from crabgeo.assessment.spatial_estimator import SpatialEstimator
 from crabgeo.assessment.stations import counted_stations
+from crabgeo.assessment.wording import group_text
 from crabgeo.base.arrays import Bools
 from crabgeo.base.notes import at_level, collecting
 from crabgeo.base.parallel import Progress
@@ -65,7 +66,7 @@ class Answers:
         return {
             "year": chain.year,
             "last_survey": chain.last_survey,
-            "group": chain.group,
+            "group": group_text(chain.group),
             "notes": with_levels(general),
             "base": self._answer(base, base.notes),
             "stations": layers.stations(self.data),

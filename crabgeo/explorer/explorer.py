@@ -43,7 +43,7 @@ class Explorer:
         shapes.ALTERNATIVES.check(len(boundaries), "The list of boundaries")
         self.sources, self.out = sources, out
         self.downloads: dict[str, bytes] = {}  # of the last study saved, by name
-        self._given = [shapes.to_page(boundary) for boundary in boundaries]
+        self._given = [shapes.to_page(replace(b, name=name_text(b.name))) for b in boundaries]
         self._run = secrets.token_hex(8)  # tells the page whether what it remembers is of this run
         self._first = _estimator(sources.first_estimator)
         options = sources.options_for(self._first)
@@ -116,7 +116,7 @@ class Explorer:
         (moved,) = sweep_boundary(boundary, "buffer", [nmi])
         if moved.geometry.is_empty:
             raise InputError(f"Nothing is left of {boundary.name}. Shrink it by less.")
-        return shapes.to_page(replace(moved, name=f"{boundary.name} {nmi:+g} nmi"))
+        return shapes.to_page(replace(moved, name=name_text(f"{boundary.name}{nmi:+g}nmi")))
 
     def corners(self, request: object) -> Json:
         """Read typed corners."""

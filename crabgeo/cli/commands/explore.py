@@ -30,9 +30,11 @@ if TYPE_CHECKING:
 _STOCK_HELP = "A built-in stock's name, or a TOML file. Without one, the simulated demo."
 # Not --confidential: with it, moving a line about would lay each vessel's catch bare.
 _PUBLIC_BYCATCH = {"stat_areas": BYCATCH["stat_areas"]}
+# Not --size-model, which is refitted for each boundary and cannot follow a drag.
+_TIER_4 = {name: kind for name, kind in RULE.items() if name != "size_model"}
 
 
-@with_options(STRATA, RULE, _PUBLIC_BYCATCH)
+@with_options(STRATA, _TIER_4, _PUBLIC_BYCATCH)
 def explore(
     stock: Annotated[str | None, typer.Argument(metavar="[STOCK]", help=_STOCK_HELP)] = None,
     files: AnyFiles = None,

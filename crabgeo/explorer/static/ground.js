@@ -3,14 +3,15 @@
 import { byId } from "./dom.js";
 import * as format from "./format.js";
 import { distance } from "./outline.js";
-import { shading } from "./scales.js";
+import { densityScale, shading, stationsOfYear } from "./scales.js";
 import { state } from "./state.js";
-import { isInView, linePath, polygonsPath, toDegrees, toScreen, view } from "./view.js";
+import { clamp, isInView, linePath, polygonsPath, toDegrees, toScreen, view } from "./view.js";
 
 export const LEGAL_COLOUR = "#a3542b";
 export const DEPTH_COLOUR = "#9dbbd0";
 const GRID_STEPS_DEGREES = [1 / 60, 1 / 12, 1 / 6, 0.5, 1, 2, 5, 10];
 const FONT = "11px system-ui, sans-serif";
+const LETTER_PIXELS = 9;
 
 let lastDrawn;
 
@@ -38,12 +39,7 @@ export function drawGround() {
   stroke(pen, coast, "#8f8873", 0.7);
   if (byId("show-legal").checked) drawLegalLines(pen, legal);
   drawGraticule(pen);
-  if (view.scale > 45) {
-    for (const [name, place] of Object.entries(islands)) {
-      const [x, y] = toScreen(place);
-      write(pen, name, x, y + 12 + view.scale * 0.1, "#5c5645", "center");
-    }
-  }
+  if (view.scale > 45) drawIslandNames(pen, islands);
   drawScaleBar(pen);
 }
 
@@ -56,6 +52,31 @@ function write(pen, text, x, y, colour, textAlign = "left") {
   Object.assign(pen, { textAlign, fillStyle: colour, strokeStyle: "#ffffffb0", lineWidth: 3 });
   pen.strokeText(text, x, y);
   pen.fillText(text, x, y);
+}
+
+/** Of some places for the left end of a name, give the first that is least hidden by stations. */
+function clearest(places, width) {
+  const stations = stationsOfYear().filter(({ position }) => position[0] !== null);
+  const { radius } = densityScale(stations);
+  const hidden = ([left, baseline]) =>
+    stations.reduce((sum, { position, density }) => {
+      const [x, y] = toScreen(position);
+      const nearest = [clamp(x, left, left + width), clamp(y, baseline - LETTER_PIXELS, baseline)];
+      return sum + Math.max(radius(density) + 1 - distance([x, y], nearest), 0);
+    }, 0);
+  return places.reduce((best, place) => (hidden(place) < hidden(best) ? place : best));
+}
+
+function drawIslandNames(pen, islands) {
+  const shore = view.scale * 0.1;
+  for (const [name, place] of Object.entries(islands)) {
+    const [x, y] = toScreen(place);
+    const { width } = pen.measureText(name);
+    const lefts = [0.5, 0.75, 0.25, 1, 0].map((share) => x - share * width);
+    const overOrUnder = [12 + shore, -4 - shore, 18 + shore].flatMap((down) => lefts.map((left) => [left, y + down]));
+    const beside = [[x + 2 * shore, y + 4], [x - 2 * shore - width, y + 4]];
+    write(pen, name, ...clearest([...overOrUnder, ...beside], width), "#5c5645");
+  }
 }
 
 function drawShading(pen) {
@@ -110,7 +131,10 @@ function placeForName(ring, width) {
     const along = points.filter(([, y]) => Math.abs(y - level) < 0.01).map(([x]) => x);
     const left = Math.max(Math.min(...along), 50) + 8;
     const right = Math.min(Math.max(...along), view.width);
-    if (left + width < right && level > 20 && level < view.height - 30) return [left, level + offset];
+    if (left + width < right && level > 20 && level < view.height - 30) {
+      const lefts = [0, 12, 24, 36, 48, 60].map((step) => left + step).filter((each) => each + width < right);
+      return clearest(lefts.map((each) => [each, level + offset]), width);
+    }
   }
   return null;
 }

@@ -13,7 +13,7 @@ export function drawPanel() {
   byId("problem").textContent = result?.error ?? "";
   byId("tiles").replaceChildren(...tiles(result ?? {}, Boolean(current)));
   byId("split").textContent = current ? split(result?.row) : "This is the base case. Copy it to move its line.";
-  byId("chart-title").textContent = `Biomass of ${described().group.replaceAll("_", " ")} crab, t`;
+  byId("chart-title").textContent = `Biomass of ${described().group}, t`;
   drawAlternatives();
   drawNotes(result);
 }
@@ -47,11 +47,11 @@ function tiles({ row = {}, overfished }, isAlternative) {
   const tile = (name, title, value, ...remarks) =>
     html("div", { id: `tile-${name}`, "data-value": row[name] ?? "" }, html("span", {}, ...title), html("strong", {}, value),
       ...remarks.map((remark) => html("small", {}, remark)));
-  const cv = row.biomass_cv == null ? "" : `CV ${row.biomass_cv.toFixed(2)}`;
+  const estimate = row.biomass_t == null ? "" : `${lastSurvey} survey: ${format.number(row.biomass_t)}`;
   return [
     tile("ofl_t", [`OFL, ${format.crabYear(year)}`], format.withUnit(row.ofl_t, "t"), was("ofl_t"), versus(format.percentChange(row.ofl_ratio))),
     tile("status_ratio", ["B/B", html("sub", {}, "MSY")], format.number(row.status_ratio), was("status_ratio"), status),
-    tile("biomass_t", [`Biomass, ${lastSurvey}`], format.withUnit(row.biomass_t, "t"), was("biomass_t"), cv),
+    tile("b_t", ["B at mating"], format.withUnit(row.b_t, "t"), was("b_t"), estimate),
     tile("n_stations", [`Stations, ${lastSurvey}`], format.number(row.n_stations), moved),
     tile("area_nmi2", ["Surveyed, nmi²"], format.number(row.area_nmi2), was("area_nmi2")),
     tile("bycatch_mortality_t", ["Dead bycatch/yr"], format.withUnit(row.bycatch_mortality_t, "t"), was("bycatch_mortality_t")),
