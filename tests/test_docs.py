@@ -24,6 +24,13 @@ def examples(page):
     return [(kind, code) for kind, code in blocks if kind == "python" or code.startswith("crabgeo")]
 
 
+def quoted(page):
+    """The passages of a page's block quotation, between its ellipses."""
+    lines = re.findall(r"^> (.*)$", page.read_text("utf-8"), re.MULTILINE)
+    assert lines
+    return [passage.strip() for passage in " ".join(lines).split("…")]
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if examples(page)], ids=lambda page: str(page.relative_to(ROOT))
 )
@@ -38,6 +45,9 @@ def test_a_pages_examples_run_in_order(page, mirror, real, tmp_path, monkeypatch
             program, *words = [word.replace("$DATA", str(real)) for word in shlex.split(line, True)]
             words += ["--mirror", mirror] * (words[0] == "fetch")
             assert (program, run(words)) == ("crabgeo", 0), (line, capsys.readouterr().err)
+    if page == ROOT / "README.md":
+        paragraph = (tmp_path / "study/summary.txt").read_text("utf-8")
+        assert [passage for passage in quoted(page) if passage not in paragraph] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
