@@ -143,7 +143,7 @@ def assess_stock(
     """
     with collecting() as heard:
         opened = open_data(stock, data, options)
-        abc_rule = abc_rule_of(opened.stock, buffer, p_star, seed=seed)
+        abc_rule = abc_rule_of(opened, buffer, p_star, seed=seed)
         run = run_once(opened, progress)
         tables = {"ofl": ofl_table(run, abc_rule)}
         workings = Workings(
@@ -157,8 +157,8 @@ def assess_stock(
         tables["strata"] = workings.strata.drop(columns="geometry")
         tables |= _survey_tables(opened)
         tables |= _fishery_tables(workings)
-        if run.tier4 is not None:
-            tables |= _tier_tables(run.tier4, abc_rule.buffer)
+        if workings.size_model is None:
+            tables |= _tier_tables(run, abc_rule.buffer)
         tables |= _comparison_tables(workings.comparison)
     settings = {"buffer": abc_rule.buffer, "p_star": p_star, "seed": seed, **options}
     tables = {name: stamped(table, heard) for name, table in tables.items()}

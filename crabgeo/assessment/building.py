@@ -30,7 +30,11 @@ def build_chain(
 ) -> Chain:
     """Make ready all that some alternatives share. A ``known`` chain of the data lends its fit."""
     year = data.options.get("year")
-    surveys = _surveys(data, {each.corners for each in alternatives})
+    corners = {each.corners for each in alternatives}
+    if data.size_model is not None:
+        year = data.size_model.status.year
+        corners.add(True)  # as in the model's own index
+    surveys = _surveys(data, corners)
     estimator: Estimator
     size_model = None
     if data.is_spatial:
@@ -38,7 +42,7 @@ def build_chain(
     else:
         estimator = _design_based(data, surveys)
         size_model = _size_model(data, estimator)
-        if size_model and not data.has_series:
+        if size_model and data.survey is None:
             years = np.array([size_model.model.status.year])
         else:
             years = _survey_years(data, estimator, alternatives[0])
@@ -89,21 +93,12 @@ def _design_based(data: StockData, surveys: dict[bool, Survey]) -> Estimator:
 
 
 def _size_model(data: StockData, estimator: Estimator) -> "SizeModelStatus | None":
-    if (folder := data.options.get("size_model")) is None:
+    if data.size_model is None:
         return None
     from crabgeo.assessment.size_model_status import SizeModelStatus
-    from crabgeo.harvest.gmacs import check_run_is_of
-    from crabgeo.size_model.model import run_size_model
 
-    with collecting(alone=True):  # each result has its own notes
-        model = run_size_model(folder)
-    check_run_is_of(data.stock, model.run.stock_name)
-    if data.options.get("year") not in (None, model.status.year):
-        raise InputError(
-            f"This size model assesses {model.status.year}, which its data settle. Leave out "
-            "--year."
-        )
-    return SizeModelStatus(model, estimator if isinstance(estimator, DesignEstimator) else None)
+    survey = estimator if isinstance(estimator, DesignEstimator) else None
+    return SizeModelStatus(data.size_model, survey)
 
 
 def _spatial(
@@ -157,15 +152,6 @@ class SingleRun:
         """The year assessed."""
         return self.result.status.year if self.result.status else self.chain.year
 
-    @property
-    def tier4(self) -> "SingleRun | None":
-        """The run by the Tier 4 rule. Beside a size model there may be none."""
-        if self.result.tier4 is None:
-            return self
-        if self.result.tier4.error is not None:
-            return None
-        return replace(self, chain=replace(self.chain, size_model=None), result=self.result.tier4)
-
 
 def run_once(data: StockData, progress: Progress | None = None) -> SingleRun:
     """Carry the run's own boundary to its status, or raise what stopped that."""
@@ -177,8 +163,9 @@ def run_once(data: StockData, progress: Progress | None = None) -> SingleRun:
             if data.survey
             else "give the survey's hauls and specimens, or its station densities"
         )
+        source = "The size model" if data.size_model else f"The series of {data.group}"
         warn(
-            f"The series of {data.group} has no stations, so it cannot be cut to a boundary, and "
+            f"{source} has no stations, so it cannot be cut to a boundary, and "
             "nor is the catch. Status and OFL are the whole stock's. For the boundary's own, "
             f"{remedy}."
         )
@@ -188,10 +175,4 @@ def run_once(data: StockData, progress: Progress | None = None) -> SingleRun:
     if result.error is not None:
         raise result.error
     note(*result.notes)
-    if result.tier4 is not None and data.has_series:
-        # The size model sets the limit, so what is doubtful of Tier 4 is no more than a detail.
-        said = (
-            [f"It has no row. {result.tier4.error}"] if result.tier4.error else result.tier4.notes
-        )
-        note(*(f"Of Tier 4: {text}" for text in said))
     return SingleRun(data, chain, result, is_uncut)

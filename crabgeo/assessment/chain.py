@@ -36,7 +36,7 @@ _FULLY_SURVEYED = 0.9  # of the largest area of any year
 class Result:
     """As much as could be computed of an alternative, and the error if that is not all.
 
-    Under a size model, ``biomass`` and ``status`` are that model's, and ``tier4`` has the rule's.
+    Under a size model, ``biomass`` and ``status`` are that model's.
     """
 
     alternative: Alternative
@@ -50,7 +50,6 @@ class Result:
     notes: list[str] = field(default_factory=list)
     is_exploratory: bool = False
     size_model: "Part | None" = None
-    tier4: "Result | None" = None
 
     @property
     def is_projected(self) -> bool:
@@ -80,8 +79,9 @@ class Chain:
 
     def run(self, alternative: Alternative) -> Result:
         """Take an alternative from its boundary to its OFL. Its notes go on the result alone."""
-        result = self._by_tier4(alternative)
-        return result if self.size_model is None else self._by_size_model(self.size_model, result)
+        if self.size_model is not None:
+            return self._by_size_model(self.size_model, alternative)
+        return self._by_tier4(alternative)
 
     def _by_tier4(self, alternative: Alternative) -> Result:
         with collecting(alone=True) as notes:
@@ -95,18 +95,19 @@ class Chain:
             notes = [text for text in notes if level_of(text) != "warning"]
         return replace(result, notes=notes, is_exploratory=self.is_exploratory)
 
-    def _by_size_model(self, model: "SizeModelStatus", tier4: Result) -> Result:
-        alternative = tier4.alternative
-        is_part = alternative.survey_boundary is not None
-        result = Result(alternative, tier4.index, is_exploratory=is_part, tier4=tier4)
+    def _by_size_model(self, model: "SizeModelStatus", alternative: Alternative) -> Result:
+        result = Result(alternative, is_exploratory=not model.is_as_assessed(alternative))
         with collecting(alone=True) as notes:
             try:
+                result = replace(result, index=self.estimator.index(alternative))
                 part = model.part(alternative)
             except CrabgeoError as error:
                 return replace(result, error=error)
             share = np.interp(self.account.lines.years, part.years, part.catch_share)
             share = share if self.shares_unlocated else np.ones(len(share))
             catch = self.account.within(alternative.boundary, share)
+            if self.account.lines.given.any():
+                note("The size model is fitted to the catches in its own folder, not those given.")
         return replace(
             result,
             biomass=Smoothed(part.years, part.mmb_t, last_survey=part.status.year),

@@ -235,7 +235,7 @@ class Comparison:
         )
         table.insert(table.columns.get_loc("retained_t"), "note", np.repeat(notes, len(years)))
         table["exploratory"] = np.repeat([each.is_exploratory for each in self.results], len(years))
-        table["projected"] = table.year > self.chain.last_survey
+        table["projected"] = (table.year > self.chain.last_survey) & (self.chain.size_model is None)
         return table.astype({"n_stations": "Int64", "note": "str"})
 
 

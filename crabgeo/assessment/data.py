@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 import pandas as pd
 
@@ -26,6 +26,9 @@ from crabgeo.strata.design import Design, DesignOptions
 from crabgeo.survey.estimate import survey_table
 from crabgeo.survey.loading import Survey, has_catches, load_survey
 from crabgeo.tier.series import check_replacement, laid_over, series_rows
+
+if TYPE_CHECKING:
+    from crabgeo.size_model.model import SizeModel
 
 
 @dataclass(frozen=True)
@@ -68,10 +71,23 @@ class StockData:
             return self.survey is not None or self.is_spatial
         return by_subarea(self.rows, self.stock)
 
-    @property
-    def has_series(self) -> bool:
-        """Whether there is any biomass for Tier 4. Only a size model can do without."""
-        return self.can_be_cut or self.rows is not None
+    @cached_property
+    def size_model(self) -> "SizeModel | None":
+        """The whole stock's size-structured model, if status is to come from one."""
+        if (folder := self.options.get("size_model")) is None:
+            return None
+        from crabgeo.harvest.gmacs import check_run_is_of
+        from crabgeo.size_model.model import run_size_model
+
+        with collecting(alone=True):  # each result has its own notes
+            model = run_size_model(folder)
+        check_run_is_of(self.stock, model.run.stock_name)
+        if self.options.get("year") not in (None, model.status.year):
+            raise InputError(
+                f"This size model assesses {model.status.year}, which its data settle. Leave out "
+                "--year."
+            )
+        return model
 
     @property
     def files(self) -> list[Path]:
@@ -116,7 +132,7 @@ def open_data(
     table = None
     if survey and options.get("size_model") is not None and not options.get("index"):
         group = survey.group(None)
-    if _needs_table(stock, inputs, options):
+    if not _is_spatial(options) and options.get("size_model") is None:
         table = _table(stock, inputs, survey, group, strict)
     elif survey is not None:
         _require_group(survey, group)
@@ -151,13 +167,6 @@ def _is_spatial(options: ChainOptions) -> bool:
     return options.get("estimator") == "spatial" or options.get("fit") is not None
 
 
-def _needs_table(stock: Stock, inputs: Inputs, options: ChainOptions) -> bool:
-    """Tell whether a table of biomass is looked for, should the survey data not serve."""
-    if options.get("size_model") is None:
-        return not _is_spatial(options)
-    return not has_catches(inputs) and bool(inputs.of("biomass series") or stock.tables.survey)
-
-
 def _check(options: ChainOptions) -> None:
     for name in set(options) - set(ChainOptions.__annotations__):
         raise unknown("argument", name, ChainOptions.__annotations__)
@@ -173,6 +182,13 @@ def _check(options: ChainOptions) -> None:
                 raise InputError(
                     f"The spatial model gives the series itself, so --{name.replace('_', '-')} "
                     "does not go with it."
+                )
+    if options.get("size_model") is not None:
+        for name in (*OF_THE_RULE, "update"):
+            if options.get(name) is not None:
+                raise InputError(
+                    "The size model takes its data, M and control rule from its own files. Change "
+                    f"those, and leave out --{name.replace('_', '-')}."
                 )
 
 

@@ -81,7 +81,7 @@ def management_table(
             "gives that model's own."
         )
     opened = open_data(stock, data, options)
-    abc_rule = abc_rule_of(opened.stock, buffer, None)
+    abc_rule = abc_rule_of(opened, buffer, None)
     table = tabulate(run_once(opened), kind, abc_rule.buffer)
     return in_pounds(table) if units == "lb" else table
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from crabgeo.assessment.building import SingleRun, run_once
-from crabgeo.assessment.data import open_data
+from crabgeo.assessment.data import StockData, open_data
 from crabgeo.assessment.options import ChainOptions
 from crabgeo.base.arrays import Floats
 from crabgeo.base.docs import documented
@@ -14,7 +14,7 @@ from crabgeo.base.errors import InputError
 from crabgeo.base.notes import collecting, note, noted, some, spans, warn
 from crabgeo.base.parallel import Progress
 from crabgeo.readers.inputs import Data
-from crabgeo.stocks.stock import Stock, StockLike, adopted_in, superseded_by
+from crabgeo.stocks.stock import StockLike, adopted_in, superseded_by
 from crabgeo.tier.acceptable import OFL_COLUMNS, SPREAD_COLUMNS, AbcRule, ofl_draws
 from crabgeo.tier.tier5 import bootstrap_mean_catch, mean_catch
 
@@ -40,8 +40,8 @@ def estimate_ofl(
 ) -> pd.DataFrame:
     """Give the stock's status, OFL and ABC, in a row for each of its rules.
 
-    With ``size_model``, that model's row comes first. Without ``data`` the stock's published
-    series and catches are used.
+    With ``size_model``, that model's row stands for the Tier 4 rule's. Without ``data`` the
+    stock's published series and catches are used.
 
     Parameters
     ----------
@@ -76,17 +76,19 @@ def estimate_ofl(
     [['4c', 0.116], ['5', 1.159]]
     """
     opened = open_data(stock, data, options)
-    abc_rule = abc_rule_of(opened.stock, buffer, p_star, draws, seed)
+    abc_rule = abc_rule_of(opened, buffer, p_star, draws, seed)
     return ofl_table(run_once(opened, progress), abc_rule)
 
 
 def abc_rule_of(
-    stock: Stock, buffer: float | None, p_star: float | None, draws: int = 2000, seed: int = 0
+    data: StockData, buffer: float | None, p_star: float | None, draws: int = 2000, seed: int = 0
 ) -> AbcRule:
-    """Settle how the ABC is set, by default with the stock's buffer."""
+    """Settle how the ABC is set, by default with the buffer of the size model or the stock."""
     if buffer is not None and p_star is not None:
         warn("--p-star sets the ABC, so --buffer was not used.")
-    return AbcRule(stock.abc_buffer if buffer is None else buffer, p_star, draws, seed)
+    if buffer is None and data.size_model is not None:
+        buffer = round(1 - data.size_model.run.management.abc_share, 12)
+    return AbcRule(data.stock.abc_buffer if buffer is None else buffer, p_star, draws, seed)
 
 
 def ofl_table(run: SingleRun, abc_rule: AbcRule) -> pd.DataFrame:
@@ -94,8 +96,8 @@ def ofl_table(run: SingleRun, abc_rule: AbcRule) -> pd.DataFrame:
     stock, rows = run.chain.stock, {}
     if run.result.size_model is not None:
         rows["size model"] = _size_model_row(run, abc_rule)
-    if run.tier4 is not None:
-        rows["4"] = _tier4_row(run.tier4, abc_rule)
+    else:
+        rows["4"] = _tier4_row(run, abc_rule)
     if stock.tier5:
         rows["5"] = _tier5_row(run, abc_rule)
     limit = "size model" if "size model" in rows else str(stock.tier)

@@ -82,8 +82,9 @@ def alternatives_of(
     """Settle the scenarios given, or the stock's standard ones, each with its variations."""
     given = list(scenarios) if isinstance(scenarios, list | tuple) else [scenarios]
     varied = split_names(vary, _CHOICES)
-    if data.is_spatial and set(varied) - {"corners"}:
-        raise InputError("The spatial model has no method or zeros to vary, only corners.")
+    if (data.is_spatial or data.size_model) and set(varied) - {"corners"}:
+        model = "spatial" if data.is_spatial else "size"
+        raise InputError(f"The {model} model has no method or zeros to vary, only corners.")
     caps.SCENARIOS.check(len(given), "The list of boundaries")
     if not given:
         given = [Scenario(AS_ASSESSED), *([] if varied else _standard(data.stock))]

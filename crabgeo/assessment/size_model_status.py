@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from crabgeo.assessment.estimators import DesignEstimator
-from crabgeo.assessment.index import survey_index
+from crabgeo.assessment.index import Index, survey_index
 from crabgeo.assessment.scenarios import Alternative
+from crabgeo.base.arrays import Floats
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note
 from crabgeo.size_model.model import SizeModel
@@ -21,26 +22,43 @@ class SizeModelStatus:
     model: SizeModel
     survey: DesignEstimator | None
 
+    @staticmethod
+    def is_as_assessed(alternative: Alternative) -> bool:
+        """Tell whether an alternative has the whole stock, and all of its stations."""
+        return alternative.survey_boundary is None and alternative.corners
+
     def part(self, alternative: Alternative, *, errors: bool = False) -> Part:
         """Give the model's result within an alternative's boundary."""
-        boundary = alternative.survey_boundary
-        if boundary is None:
+        if alternative.method != "domain":
+            raise InputError(
+                "The size model shares out its data by --method domain, and takes no other."
+            )
+        if self.is_as_assessed(alternative):
             return whole_stock(self.model, errors=errors)
         if self.survey is None:
             raise InputError("To cut the size model to a boundary, give the survey's stations.")
-        frame, densities = self.survey.frames[alternative.corners], self.survey.densities
+        frames, densities = self.survey.frames, self.survey.densities
+        frame, boundary = frames[alternative.corners], alternative.survey_boundary
         inside = survey_index(frame.cut(boundary, "domain"), densities)
         whole = survey_index(frame.cut(None, "domain"), densities)
-        surveyed = ~np.isnan(whole.biomass_t)
+        standard = survey_index(frames[True].cut(None, "domain"), densities)
+        years = whole.year[~np.isnan(whole.biomass_t)]
+
+        def of(index: Index, values: Floats) -> Floats:
+            return np.array([index.in_year(values, year) for year in years])
+
         part = refit_part(
             self.model,
-            years=whole.year[surveyed],
-            part_t=np.nan_to_num(inside.biomass_t[surveyed]),  # no station inside, so no share
-            part_cv=inside.cv[surveyed],
-            whole_t=whole.biomass_t[surveyed],
-            whole_cv=whole.cv[surveyed],
+            years=years,
+            part_t=np.nan_to_num(of(inside, inside.biomass_t)),  # no station inside, so no share
+            part_cv=of(inside, inside.cv),
+            whole_t=of(whole, whole.biomass_t),
+            standard_t=of(standard, standard.biomass_t),
+            standard_cv=of(standard, standard.cv),
             errors=errors,
         )
+        if boundary is None:
+            return part
         note(
             f"The boundary held {part.pooled_share:.1%} of the surveys' biomass, by --method "
             f"domain. That share of the whole stock's OFL is {part.prorated_ofl_t:,.4g} t."

@@ -68,6 +68,8 @@ def _by_sex(years: Ints, edges_mm: Floats, crab: Floats) -> Numbers:
 
 def check_run_is_of(stock: Stock, run_name: str) -> None:
     """Refuse the run of one built-in stock for another, and doubt any other name that differs."""
+    if not run_name:
+        warn(f"The run has no gmacs.dat to name its stock. Check that it is {stock.name}.")
     if not run_name or _letters(run_name) == _letters(stock.name):
         return
     named = _stock_named(run_name)

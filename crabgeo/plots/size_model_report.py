@@ -73,10 +73,10 @@ def size_model_section(
         )
         for figure, caption in captions.items()
     ]
-    tables = [
-        SizeModelTable(f"size_model_{name}", caption, model.table(name))
-        for name, caption in _TABLES.items()
-    ]
+    frames = {name: model.table(name) for name in _TABLES}
+    # The assessment sets the ABC, perhaps by another rule than the projection file's.
+    frames["status"] = frames["status"].drop(columns=["abc_t", "theta"])
+    tables = [SizeModelTable(f"size_model_{name}", _TABLES[name], frames[name]) for name in frames]
     if projection is not None:
         draw = partial(plot_projection, projection)
         pictures.append(SizeModelPicture("figures/size_model_projection", _PROJECTION, draw))

@@ -132,7 +132,6 @@ def _introductions(workings: Workings) -> dict[str, str]:
     texts = {"spatial": "The model is exploratory. These checks are of the whole stock's fit."}
     if workings.size_model is not None:
         by = "its OFL by a refit of the size-structured model"
-        texts["tier"] = "The Tier 4 rule is here for comparison. It does not set the limit."
     texts["sensitivity"] = (
         f"Each scenario is carried to {by}. A scenario's own doubts are in the CSV file's note."
     )

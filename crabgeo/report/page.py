@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jinja2
 import pandas as pd
@@ -13,13 +13,16 @@ from markupsafe import Markup, escape
 
 from crabgeo.assessment.data import StockData
 from crabgeo.assessment.wording import weight_text
-from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, at_level, collecting, level_of, note
+from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, at_level, collecting, level_of, note, spans
 from crabgeo.base.output import write_table
 from crabgeo.base.parallel import Progress
 from crabgeo.plots.page import page
 from crabgeo.report.rendering import Picture, rendered
 from crabgeo.report.tables import in_words, labels_of
 from crabgeo.tier.tier4 import bmsy_years_text
+
+if TYPE_CHECKING:
+    from crabgeo.size_model.model import SizeModel
 
 PAGE = "report.html"
 
@@ -113,14 +116,28 @@ def assumptions_of(data: StockData) -> dict[str, str]:
     areas = f"by {design.method}" + ("" if design.corners else ", without corner stations")
     series = "the spatial model" if data.is_spatial else f"{rule.smoother}; zeros: {rule.zeros}"
     rates = stock.bycatch.handling_mortality
-    of_rule = "" if data.options.get("size_model") is None else " of Tier 4"
+    if data.size_model is not None:
+        return {"Stratum areas": areas, **_size_model_assumptions(data.size_model)}
     return {
         "Stratum areas": areas,
         "Mature and legal males": f"from {stock.sizes.mature_mm:g} and {stock.sizes.legal_mm:g} mm",
-        f"Smoother{of_rule}": series,
-        f"Natural mortality{of_rule}": f"{rule.natural_mortality:g} a year",
-        f"Control rule{of_rule}": f"γ = {rule.gamma:g}, α = {rule.alpha:g}, β = {rule.beta:g}",
-        f"B_MSY years{of_rule}": bmsy_years_text(rule),
+        "Smoother": series,
+        "Natural mortality": f"{rule.natural_mortality:g} a year",
+        "Control rule": f"γ = {rule.gamma:g}, α = {rule.alpha:g}, β = {rule.beta:g}",
+        "B_MSY years": bmsy_years_text(rule),
         "Handling mortality": ", ".join(f"{gear} {rate:g}" for gear, rate in rates.items()),
         "Source of the stock's settings": stock.source,
+    }
+
+
+def _size_model_assumptions(model: "SizeModel") -> dict[str, str]:
+    run, plan = model.run, model.run.management
+    target, averaged = f"γ = {plan.gamma:g}", "B_MSY years"
+    if plan.tier == 3:
+        target, averaged = f"F{plan.spr_target:.0%}", "Years of mean recruitment"
+    return {
+        "Size model": f"{run.folder.resolve().name}, run as GMACS 2.20.{run.version}",
+        "Control rule": f"{target}, α = {plan.alpha:g}, β = {plan.beta:g}",
+        averaged: spans(plan.recruitment_years),
+        "Years of mean bycatch F": spans(plan.fishing_years),
     }

@@ -144,8 +144,6 @@ def _tier_figures(workings: Workings, tables: _Tables) -> Iterator[Picture]:
     if "mating" not in tables:
         return
     data, fit, ofl = workings.run.data, tables.get("smooth"), tables["ofl"]
-    if workings.size_model is not None:
-        ofl = ofl.iloc[1:]
 
     def figure(name: str, caption: str, plot: Any, *arguments: Any, **keywords: Any) -> Picture:
         return Picture(f"figures/{name}", "tier", caption, partial(plot, *arguments, **keywords))

@@ -16,7 +16,7 @@ _LABELS = ("exploratory", "projected")
 _WORDS = {
     "ofl": "OFL", "abc": "ABC", "msst": "MSST", "bmsy": "B_MSY", "cv": "CV", "b": "B", "sd": "SD",
     "pihcz": "PIHCZ", "f": "F", "n": "No. of", "t": "(t)", "mlb": "(million lb)", "nmi2": "(nmi²)",
-    "km2": "(km²)", "mm": "(mm)", "m": "(m)", "c": "(°C)", "nmi": "(nmi)",
+    "km2": "(km²)", "mm": "(mm)", "m": "(m)", "c": "(°C)", "nmi": "(nmi)", "mmb": "MMB", "se": "SE",
 }  # fmt: skip
 
 

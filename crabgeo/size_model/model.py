@@ -106,8 +106,8 @@ class SizeModel(HasNotes):
             - ``status``: the columns of `compute_ofl`, then ``f_msy``, ``objective``, ``b0_t``,
               standard errors and ``max_gradient``.
             - ``biomass``: by crab ``year``, ``mmb_t`` at mating with its 95% interval,
-              ``directed_f``, ``retained_t``, ``fishing_mortality_t``, ``male_m``, and the recruits
-              of each sex, which enter at the year's end.
+              ``directed_f``, ``retained_t``, ``fishing_mortality_t``, ``male_natural_mortality``,
+              and the recruits of each sex, which enter at the year's end.
             - ``likelihood``: each ``component`` with its ``value``. They sum to the objective.
             - ``parameters``: ``estimate``, ``se``, ``phase``, bounds and ``on_bound``, in the order
               and on the scale of ``gmacs.par``.

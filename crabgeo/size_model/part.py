@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from crabgeo.base.arrays import Bools, Floats, Ints
 from crabgeo.base.checks import check_choice
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import SIMULATED, HasNotes, label, note, noted, spans, warn
+from crabgeo.base.notes import SIMULATED, HasNotes, Note, note, noted, spans, warn
 from crabgeo.size_model.fitting import fit_run, minimum_at
 from crabgeo.size_model.model import SizeModel, described
 from crabgeo.size_model.population import removals_t
@@ -30,6 +30,11 @@ Catches = Mapping[int, Mapping[int, float]]
 _POOLED_SURVEYS = 9
 _PLAIN_SURVEYS = 5
 _SAME_SERIES = 0.02  # the typical difference, as a logarithm, within which two series are one
+_PART = (
+    "A part's result is an exploratory scenario, not an OFL. It takes the part for a closed "
+    "population with the whole stock's sizes, fished in proportion to its biomass."
+)
+_OTHER_DESIGN = "The model was refitted to another survey design, so this is exploratory."
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,8 @@ class Surveys:
     part_t: Floats
     part_cv: Floats
     whole_t: Floats
-    whole_cv: Floats
+    standard_t: Floats  # the whole stock's, by the design of the model's own index
+    standard_cv: Floats
 
     @property
     def share(self) -> Floats:
@@ -102,7 +108,8 @@ def refit_part(
     part_cv: ArrayLike,
     whole_t: ArrayLike,
     *,
-    whole_cv: ArrayLike = math.nan,
+    standard_t: ArrayLike | None = None,
+    standard_cv: ArrayLike = math.nan,
     catches: Catches | None = None,
     rule: Rule = "pooled",
     errors: bool = False,
@@ -111,20 +118,18 @@ def refit_part(
 
     By the pooled rule the trawl index is the part's own, and catches take the share of the nine
     nearest surveys. By the plain rule both take each year's share. ``catches`` gives the part's
-    own instead, as ``{table: {year: catch}}``, in each table's unit and numbered from 1.
+    own instead, as ``{table: {year: catch}}``, in each table's unit and numbered from 1. Where the
+    surveys' design is not that of the model's index, ``standard_t`` is ``whole_t`` by the latter.
     """
     check_choice("rule for a part of the stock", rule, Rule)
     run = model.run
-    surveys = _surveys(run, years, part_t, part_cv, whole_t, whole_cv)
-    if not catches and np.allclose(surveys.share, 1, rtol=0, atol=1e-9):
+    standard_t = whole_t if standard_t is None else standard_t
+    surveys = _surveys(run, years, part_t, part_cv, whole_t, standard_t, standard_cv)
+    is_whole = not catches and np.allclose(surveys.share, 1, rtol=0, atol=1e-9)
+    if is_whole and np.allclose(surveys.whole_t, surveys.standard_t, rtol=1e-9):
         return whole_stock(model, errors=errors)
-    note(*model.warnings)
-    if run.simulated:
-        note(SIMULATED)
-    label(
-        "A part's result is an exploratory scenario, not an OFL. It takes the part for a closed "
-        "population with the whole stock's sizes, fished in proportion to its biomass."
-    )
+    scenario = Note(_OTHER_DESIGN if is_whole else _PART, "label")
+    note(*model.warnings, scenario)
     yearly = surveys.pooled if rule == "pooled" else surveys.plain
     share = yearly(run.structure.survey_years)
     if (empty := share == 0).any():
@@ -142,11 +147,15 @@ def refit_part(
 
     found = surveys.year if rule == "pooled" else surveys.year[surveys.part_t > 0]
     filled = tuple(np.setdiff1d(run.structure.survey_years, found).tolist())
-    if filled:
+    if filled and not is_whole:
         note(f"The part's share in {spans(filled)} is that of the nearest surveys.")
     start = shifted_start(model.state, float(share.mean()), scaled)
     minimum = fit_run(part, start, by_phases=False, errors=errors)
     refitted = noted(described)(state_of(part, minimum, as_gmacs=model.state.as_gmacs))
+    refitted.notes.append(scenario)  # so that its tables and figures say so too
+    if run.simulated:
+        refitted.notes.append(SIMULATED)
+        note(SIMULATED)
     pooled_share = float(surveys.part_t.sum() / surveys.whole_t.sum())
     return _part(refitted, model, catch_share, pooled_share, filled)
 
@@ -174,23 +183,27 @@ def _part(
 
 def _surveys(run: Run, *columns: ArrayLike) -> Surveys:
     """Keep the surveys of the model's years in which the stock was found, in order."""
-    year, part_t, part_cv, whole_t, whole_cv = np.broadcast_arrays(*map(np.asarray, columns))
+    year, *measures = np.broadcast_arrays(*map(np.asarray, columns))
+    part_t, _, whole_t, standard_t, _ = measures
     if len(set(year.tolist())) < len(year) or (part_t < 0).any():
         raise InputError("A part needs one biomass, of 0 or more, for each survey year.")
-    usable = np.isin(year, run.structure.survey_years) & (whole_t > 0) & np.isfinite(part_t)
+    found = (whole_t > 0) & (standard_t > 0) & np.isfinite(part_t)
+    usable = np.isin(year, run.structure.survey_years) & found
     if not usable.any():
         raise InputError(f"No survey falls in the model's years, {spans(run.structure.years)}.")
     if not part_t[usable].any():
         raise InputError("No survey found crab within the boundary, so it can have no model.")
     rows = np.flatnonzero(usable)[np.argsort(year[usable])]
-    measures = (each[rows].astype(float) for each in (part_t, part_cv, whole_t, whole_cv))
-    return Surveys(year[rows].astype(np.int64), *measures)
+    return Surveys(year[rows].astype(np.int64), *(each[rows].astype(float) for each in measures))
 
 
 def _trawl_index(run: Run, surveys: Surveys) -> int:
-    """Find the index that the surveys belong to: that with most of their years."""
-    shared = [len(np.intersect1d(each.year, surveys.year)) for each in run.observations.indices]
-    if not max(shared):
+    """Find the index that the surveys belong to: that with most of their years, then of all."""
+    indices = run.observations.indices
+    shared = [
+        (len(np.intersect1d(each.year, surveys.year)), len(set(each.year))) for each in indices
+    ]
+    if not max(shared)[0]:
         raise InputError(f"None of the model's indices has a year of {spans(surveys.year)}.")
     return shared.index(max(shared))
 
@@ -217,7 +230,8 @@ def _with_own_index(part: Run, whole: IndexTable, place: int, surveys: Surveys) 
     pooled = part.observations.indices[place]
     surveyed = np.isin(whole.year, surveys.year)
     row = _nearest(surveys.year, whole.year, 1)[:, 0]
-    value = np.where(surveyed, whole.value * surveys.share[row], pooled.value)
+    of_standard = surveys.part_t / surveys.standard_t
+    value = np.where(surveyed, whole.value * of_standard[row], pooled.value)
     own_cv = _own_cv(whole, surveys, surveyed, row)
     cv = np.where(surveyed & (own_cv > 0), own_cv, whole.cv)
     if (value == 0).any():
@@ -229,15 +243,15 @@ def _with_own_index(part: Run, whole: IndexTable, place: int, surveys: Surveys) 
 
 def _own_cv(index: IndexTable, surveys: Surveys, surveyed: Bools, row: Ints) -> Floats:
     """Take the part's CV as it is only if the surveys measure the same crab as the index."""
-    difference = abs(np.log(index.value / surveys.whole_t[row]))[surveyed]
+    difference = abs(np.log(index.value / surveys.standard_t[row]))[surveyed]
     if np.median(difference) < _SAME_SERIES:
         return surveys.part_cv[row]
     warn(
         "The survey biomass given is not the model's own index, so the part is taken to hold the "
         "same share of every sex and size."
     )
-    known = surveys.whole_cv > 0
-    growth = surveys.part_cv / np.where(known, surveys.whole_cv, 1)
+    known = surveys.standard_cv > 0
+    growth = surveys.part_cv / np.where(known, surveys.standard_cv, 1)
     return np.where(known[row], index.cv * growth[row], np.fmax(index.cv, surveys.part_cv[row]))
 
 

@@ -69,7 +69,7 @@ def biomass_table(state: State) -> pd.DataFrame:
         "directed_f": directed.sum(axis=1),
         "retained_t": retained_t,
         "fishing_mortality_t": killed_t,
-        "male_m": population.natural_mortality[:-1, MALE],
+        "male_natural_mortality": population.natural_mortality[:-1, MALE],
     }
     for sex, name in enumerate(SEXES[: run.structure.sexes]):
         columns[f"{name}_recruits"] = population.recruits[:, sex]

@@ -136,7 +136,7 @@ def test_a_size_model_needs_no_survey_for_the_whole_stock(real):
 def test_a_polygon_goes_to_a_size_models_result(real):
     data, folder = crabgeo.read_inputs(real / "smbkc/male_ge90.csv"), real / "gmacs/smbkc"
     found = crabgeo.estimate_ofl("smbkc", data, size_model=folder, boundary=ST_MATTHEW_BOX)
-    assert found.sets_limit.tolist() == [True, False]
+    assert found.sets_limit.tolist() == [True]
     expected = [2527.012, 1130.807, 0.088802, 80.7319]
     assert found.loc[0, ["bmsy_t", "b_t", "f_ofl", "ofl_t"]].tolist() == pytest.approx(
         expected, rel=1e-4

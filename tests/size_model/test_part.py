@@ -90,7 +90,7 @@ def test_the_users_own_catch_replaces_its_share(published, survey):
 
 def test_another_groups_biomass_gives_shares_and_a_warning(published, survey):
     years, part_t, cv, whole_t = survey()
-    part = refit_part(published("smbkc"), years, part_t / 3, cv, whole_t / 3, whole_cv=cv / 2)
+    part = refit_part(published("smbkc"), years, part_t / 3, cv, whole_t / 3, standard_cv=cv / 2)
     index = part.model.table("index").iloc[0]
     assert (index.observed, index.cv) == approx((part_t[1978], 2 * 0.394), rel=1e-5)
     assert "not the model's own index" in part.warnings[0]
