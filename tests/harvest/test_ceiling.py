@@ -153,7 +153,7 @@ def test_what_is_unconfirmed_or_lacking_is_said():
     [
         ("pibkc", {}, "no harvest strategy"),
         ("smbkc", {}, "another stock's"),
-        ("bbrkc", {"mean_weight": 6.5}, "with its unit"),
+        ("bbrkc", {"mean_weight": "6.5"}, "with its unit"),
         ("bbrkc", {"mean_weight": "2900kg"}, "one legal male"),
         ("bbrkc", {"boundary": "pihcz"}, "no stations"),
     ],
