@@ -82,6 +82,14 @@ def simulated(simulation):
     return crabgeo.read_inputs(simulation.hauls, simulation.specimens)
 
 
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The folder that the command `demo` writes. Tests only read it."""
+    folder = tmp_path_factory.mktemp("demo")
+    assert run(["demo", "--out", str(folder)]) == 0
+    return folder
+
+
 @dataclass
 class Result:
     status: int

@@ -3,6 +3,7 @@
 import importlib.util
 import re
 import shlex
+import shutil
 
 import pytest
 from helpers import ROOT
@@ -34,7 +35,7 @@ def quoted(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if examples(page)], ids=lambda page: str(page.relative_to(ROOT))
 )
-def test_a_pages_examples_run_in_order(page, mirror, real, tmp_path, monkeypatch, capsys):
+def test_a_pages_examples_run_in_order(page, mirror, real, tmp_path, monkeypatch, capsys, request):
     monkeypatch.chdir(tmp_path)
     names = {}
     for kind, code in examples(page):
@@ -42,6 +43,9 @@ def test_a_pages_examples_run_in_order(page, mirror, real, tmp_path, monkeypatch
             exec(code, names)
             continue
         for line in code.replace("\\\n", "").splitlines():
+            if line == "crabgeo demo":
+                shutil.copytree(request.getfixturevalue("demo"), "crabgeo-demo")
+                continue
             program, *words = [word.replace("$DATA", str(real)) for word in shlex.split(line, True)]
             words += ["--mirror", mirror] * (words[0] == "fetch")
             assert (program, run(words)) == ("crabgeo", 0), (line, capsys.readouterr().err)

@@ -32,29 +32,30 @@ def from_a_wheel(folder):
     return next(folder.glob("*.whl"))
 
 
-def from_git(_):
-    if not (shutil.which("git") and (ROOT / ".git").exists()):
-        pytest.skip("This is not a git checkout.")
-    return f"git+{ROOT.as_uri()}"
+def installed(source, folder):
+    target, alone = folder / "installed", ["--no-deps", "--no-index", "--no-build-isolation"]
+    run(sys.executable, "-m", "pip", "install", *alone, "--no-compile", "--target", target, source)
+    return target
 
 
-@pytest.mark.parametrize(
-    ("source", "command"), [(from_a_wheel, "demo"), (from_git, "assess pibkc")]
-)
-def test_an_installed_copy_works_offline(tmp_path, source, command):
-    target, alone = tmp_path / "installed", ["--no-deps", "--no-index", "--no-build-isolation"]
-    run(sys.executable, "-m", "pip", "install", *alone, "--target", target, source(tmp_path))
-    assert (target / "crabgeo/py.typed").exists()
+def files_in(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc")
+    return {path.relative_to(folder).as_posix() for path in files}
+
+
+def test_a_wheel_holds_every_file_and_works_offline(tmp_path):
+    target = installed(from_a_wheel(tmp_path), tmp_path)
+    data = {f"data/{name}" for name in files_in(ROOT / "data")}
+    assert files_in(target / "crabgeo") == files_in(ROOT / "crabgeo") | data
     environment = os.environ | {"PYTHONPATH": str(target)}
-    run(
-        sys.executable,
-        "-c",
-        OFFLINE,
-        *command.split(),
-        "--out",
-        "out",
-        cwd=tmp_path,
-        env=environment,
-    )
+    command = "assess", "pibkc", "--out", "out"
+    run(sys.executable, "-c", OFFLINE, *command, cwd=tmp_path, env=environment)
     assert pd.read_csv(tmp_path / "out/tables/ofl.csv").ofl_t.gt(0).all()
     assert (tmp_path / "out/maps/strata.png").exists()
+
+
+def test_it_installs_from_git(tmp_path):
+    if not (shutil.which("git") and (ROOT / ".git").exists()):
+        pytest.skip("This is not a git checkout.")
+    files = files_in(installed(f"git+{ROOT.as_uri()}", tmp_path) / "crabgeo")
+    assert {"py.typed", "data/pibkc.toml", "data/demo/stock.toml", "report/base.html"} <= files

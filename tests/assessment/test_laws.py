@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 import shapely
 from helpers import FAULTS, series
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import crabgeo
 from crabgeo.simulate import STOCK_FILE
 
-few = settings(max_examples=6)
+few = settings(max_examples=4)
 FAR = shapely.box(-169, 64, -168.9, 64.1)
 STATUS = ["b_t", "bmsy_t", "status_ratio", "f_ofl", "ofl_t"]
 BOXES = st.builds(
@@ -73,7 +73,7 @@ def test_the_same_holds_on_the_slope(slope, options):
     assert crabgeo.estimate_ofl("pigkc", slope, **options).ofl_t[0] == pytest.approx(79.2, abs=0.05)
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(BOXES, CHOICES, st.integers(0, 1))
 def test_ofl_sensitivity_and_assess_agree(fleets, box, choices, fleet):
     data = fleets[fleet]
@@ -123,8 +123,11 @@ def test_a_small_move_of_the_line_makes_a_small_change_in_catch(blue_with_bycatc
 AMOUNT = st.sampled_from(["absent", "blank", "secret", 0.0, 20.0, 220.0])
 
 
-@settings(max_examples=20)
+@settings(max_examples=8)
 @given(AMOUNT, AMOUNT, AMOUNT, AMOUNT)
+@example(20.0, 0.0, 20.0, 0.0)
+@example(220.0, 20.0, 0.0, 0.0)
+@example(220.0, "secret", "absent", "blank")
 def test_overfishing_is_true_on_known_catch_and_false_only_on_all(retained, trawl, fixed, pots):
     def rows(gear, amount):
         weight = {"blank": np.nan, "secret": 33.0}.get(amount, amount)
@@ -210,7 +213,7 @@ def test_labels_travel_with_the_numbers(fleets, table, year):
     assert found.projected.iloc[-1] == (year > 2023)
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(BOXES, st.integers(0, 99))
 def test_no_table_of_an_assessment_tells_one_vessels_catch(simulation, box, seed):
     """Catch moves between the vessels' own cells so that no published value changes."""

@@ -14,11 +14,6 @@ from crabgeo.base.output import csv_bytes
 NASTY = "<b>Blue</b> <script>alert(1)</script> $x^$"
 
 
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    return crabgeo.run_demo(tmp_path_factory.mktemp("demo")).parent
-
-
 def test_the_demo_says_simulated_everywhere(demo):
     assert "These data are simulated" in (demo / "report.html").read_text("utf-8")
     assert all(pd.read_csv(path).simulated.all() for path in demo.rglob("*.csv"))
