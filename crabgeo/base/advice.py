@@ -16,6 +16,7 @@ _IN_PYTHON = {
     "no-corners": "corners=False",
     "standard-errors": "standard_errors=True",
     "consistent-ofl": "consistent_ofl=True",
+    "save-estimates": ".save_estimates()",
     "jitter": ".jitter()",
     "table": "kind=",
 }

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from crabgeo.base.arrays import Floats, Ints
+from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note, spans, warn
 from crabgeo.harvest.numbers import AtSize, Numbers
@@ -31,11 +32,34 @@ def stock_of_run(model: SizeModel) -> Stock | None:
     return named if named and named.harvest else None
 
 
+@documented
 def state_rule(stock: StockLike, model: SizeModel) -> Callable[[Floats], Floats]:
     """Give a stock's strategy as a function, for projections of a model.
 
-    It takes crab by replicate, sex and size class at a survey, and gives each replicate's ceiling
-    in crab, which is 0 if the fishery is closed.
+    Parameters
+    ----------
+    {stock}
+    model : SizeModel
+        From `run_size_model`. It gives the size classes, and any reference mean.
+
+    Returns
+    -------
+    callable
+        For `SizeModel.project`. It takes crab by replicate, sex and size class at a survey, and
+        gives each replicate's ceiling in crab, which is 0 if the fishery is closed.
+
+    Examples
+    --------
+    St. Matthew's strategy, moved to the size classes of a simulated run:
+
+    >>> import crabgeo, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     model = crabgeo.run_size_model(crabgeo.simulate_size_model(folder))
+    >>> sizes = {"sizes": Sizes(mature_mm=110, legal_mm=130)}
+    >>> stock = crabgeo.load_stock("smbkc").model_copy(update=sizes)
+    >>> future = model.project(2, 10, state_rule=crabgeo.state_rule(stock, model))
+    >>> future.policy.unique().tolist()
+    ['no_fishing', 'f40', 'f35', 'state']
     """
     stock = load_stock(stock)
     strategy, past = strategy_of(stock), _numbers_of(stock, model)

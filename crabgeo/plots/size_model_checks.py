@@ -56,7 +56,8 @@ def draw_profile(table: pd.DataFrame, ax: Where) -> list[Axes]:
     for name, colour in zip(_COMPONENTS, COLOURS, strict=False):
         rise = table[name] - table[name].min()
         objective.plot(table.value, rise, color=colour, linewidth=1, label=name.title())
-    objective.axhline(_RISE_AT_95, color=GREY, linestyle=":", label="95% interval below")
+    if _passes_its_minimum(table):
+        objective.axhline(_RISE_AT_95, color=GREY, linestyle=":", label="95% interval below")
     objective.set(title="Likelihood profile", ylabel="Rise above its lowest", ylim=(0, None))
     ofl.plot(table.value, table.ofl_t, "o-", color=INK, ms=3)
     ofl.set(title="The OFL", ylabel="OFL (t)", ylim=(0, 1.1 * table.ofl_t.max() or 1))
@@ -64,6 +65,10 @@ def draw_profile(table: pd.DataFrame, ax: Where) -> list[Axes]:
         chart.set_xlabel(plain(table.parameter.iloc[0], 40))
     legend_below(objective)
     return axes
+
+
+def _passes_its_minimum(table: pd.DataFrame) -> bool:
+    return bool(table.rise.iloc[0] > 0 and table.rise.iloc[-1] > 0)
 
 
 def draw_jitter(table: pd.DataFrame, ax: Where) -> list[Axes]:

@@ -21,6 +21,7 @@ from crabgeo.size_model.settings import Observations, SizeTable, rows_of
 from crabgeo.size_model.state import State, state_of
 
 _SAME_MINIMUM = 1e-3
+_SAME_BIOMASS = 1e-3
 _FEWEST_YEARS = 5
 _PROFILE_POINTS = 9
 _PROFILE_REACH_SDS = 3
@@ -49,7 +50,8 @@ def jitter(
     if table.minimum.iloc[0] > 1:
         warn(
             f"Start {best.start} found an objective {state.objective - best.objective:.3f} lower "
-            f"than the model's, with an OFL of {best.ofl_t:,.6g} t: the model is a local minimum."
+            f"than the model's, with an OFL of {best.ofl_t:,.6g} t. The model is at best a local "
+            "minimum."
         )
     note(f"The starts ended at {count(minimum.max(), 'minimum', 'minima')}. Start 0 is the model.")
     return table
@@ -92,12 +94,16 @@ def retrospective(
     state: State, peels: int, executor: Executor | None, progress: Progress | None
 ) -> pd.DataFrame:
     """Refit without the last year, the last two, and so on, and give Mohn's (1999) rho."""
-    run, full_t = state.run, state.population.mmb_t
-    most = len(full_t) - _FEWEST_YEARS
+    run = state.run
+    most = len(run.structure.years) - _FEWEST_YEARS
     if not 1 <= peels <= most:
         raise InputError(f"--retrospective peels from 1 to {most} years here, not {peels}.")
+    # Peel 0 is refitted too, or estimates that are no minimum would pass for a pattern.
     refit = partial(_peeled_mmb_t, run, state.estimates)
-    series = [full_t, *map_in_batches(refit, range(1, peels + 1), executor, progress)]
+    series = map_in_batches(refit, range(peels + 1), executor, progress)
+    full_t = series[0]
+    if not np.allclose(full_t, state.population.mmb_t, rtol=_SAME_BIOMASS):
+        warn("The model's estimates are no minimum, so the peels are compared with a refit of it.")
     parts = [
         pd.DataFrame(
             {
@@ -140,12 +146,13 @@ def peeled(run: Run, peel: int) -> Run:
         indices=tuple(rows_of(table, table.year <= last_year + 1) for table in data.indices),
         sizes=tuple(sizes),
     )
-    shares = run.structure.season_shares[:-peel]
+    years = len(run.structure.years) - peel
+    shares = run.structure.season_shares[:years]
     return replace(
         run,
         structure=replace(run.structure, last_year=last_year, season_shares=shares),
         observations=observations,
-        control=replace(run.control, weight_t=run.control.weight_t[:-peel]),
+        control=replace(run.control, weight_t=run.control.weight_t[: years + 1]),
     )
 
 
@@ -165,11 +172,25 @@ def profile(
         raise InputError(f"--values of {name} lie within its bounds, {lower:g} and {upper:g}.")
     refit = partial(_held, state.run, state.estimates, state.as_gmacs, name)
     table = pd.DataFrame(map_in_batches(refit, held.tolist(), executor, progress))
-    lowest = table.objective.min()
-    if parameters.free[place]:
-        lowest = min(lowest, state.objective)
-    table.insert(3, "rise", table.objective - lowest)
+    table.insert(3, "rise", table.objective - _lowest(state, place, table))
     return table
+
+
+def _lowest(state: State, place: int, table: pd.DataFrame) -> float:
+    """Give the objective that a profile rises from, and warn if it may not be the least."""
+    best = table.loc[table.objective.idxmin()]
+    where = f"{best.parameter} at {best.value:g}"
+    if state.run.estimated[place]:
+        if best.objective > state.objective - _SAME_MINIMUM:
+            return float(min(best.objective, state.objective))
+        gain = state.objective - best.objective
+        warn(f"With {where} the objective is {gain:.3f} lower than the model's. Fit it anew.")
+    if best.value in (table.value.min(), table.value.max()):
+        warn(
+            f"The objective is lowest with {where}, the end of the values tried, so 'rise' gives "
+            "no interval. Widen them with --values."
+        )
+    return float(best.objective)
 
 
 def _around(state: State, place: int) -> Floats:

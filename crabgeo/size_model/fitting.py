@@ -7,7 +7,7 @@ from scipy.optimize import Bounds, minimize
 
 from crabgeo.base.arrays import Bools, Floats
 from crabgeo.base.errors import FitError
-from crabgeo.base.notes import note, some
+from crabgeo.base.notes import note, some, warn
 from crabgeo.base.parallel import Progress
 from crabgeo.size_model.likelihood import likelihood
 from crabgeo.size_model.objective import Objective
@@ -102,15 +102,14 @@ def _touching(x: Floats, lower: Floats, upper: Floats) -> Bools:
 
 def _estimated(run: Run, held: str | None) -> Bools:
     parameters = run.parameters
-    too_late = parameters.phase > run.last_phase
-    if too_late.any():
+    free = run.estimated
+    if (too_late := parameters.free & ~free).any():
         names = some(parameters.named(too_late))
-        note(f"gmacs.dat stops after phase {run.last_phase}, so these are not estimated: {names}.")
-    free = parameters.free & ~too_late
+        warn(f"gmacs.dat stops after phase {run.last_phase}, so these are not estimated: {names}.")
     if held is not None:
         free[parameters.place(held)] = False
     if not free.any():
-        raise FitError(f"{run.folder} has no parameter to estimate: no phase is above 0.")
+        raise FitError(f"{run.folder} has no parameter to estimate. Check its phases.")
     return free
 
 

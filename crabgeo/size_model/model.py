@@ -5,17 +5,20 @@ import os
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import pandas as pd
 
 from crabgeo.base import caps
 from crabgeo.base.checks import check_draws, normal_quantile
 from crabgeo.base.docs import documented
-from crabgeo.base.errors import InputError, unknown
+from crabgeo.base.errors import InputError, OutputError, unknown
 from crabgeo.base.notes import HasNotes, count, label, note, noted, some, warn, with_notes
+from crabgeo.base.output import new_file
 from crabgeo.base.parallel import Progress
 from crabgeo.size_model import diagnostics, projection
 from crabgeo.size_model.fitting import fit_run, minimum_at
+from crabgeo.size_model.gmacs.estimates import par_text
 from crabgeo.size_model.gmacs.folder import read_run
 from crabgeo.size_model.population import SurveyNumbers
 from crabgeo.size_model.published import published_state, starting_values
@@ -120,6 +123,30 @@ class SizeModel(HasNotes):
         if name not in TABLES:
             raise unknown("table", name, TABLES)
         return with_notes(TABLES[name](self.state), self.notes)
+
+    def save_estimates(self, path: str | os.PathLike[str]) -> Path:
+        """Write the estimates, so that the model can be run again without a fit.
+
+        Parameters
+        ----------
+        path : path
+            A ``.par`` file. As ``gmacs.par`` in the run's folder, it is what every command uses.
+
+        Returns
+        -------
+        Path
+            The file written.
+        """
+        if Path(path).suffix.lower() != ".par":
+            raise OutputError(f"{path}: estimates are saved as .par.")
+        heading = (
+            f"Number of parameters = {self.run.estimated.sum()} "
+            f"Objective function value = {self.objective:.9f} "
+            f"By crabgeo, as GMACS 2.20.{self.run.version}"
+        )
+        with new_file(path) as scratch:
+            scratch.write_text(par_text(self.run, self.state.estimates, heading), encoding="ascii")
+        return Path(path)
 
     @documented
     @noted
@@ -239,8 +266,8 @@ class SizeModel(HasNotes):
         Returns
         -------
         DataFrame
-            By ``peel`` (0 is this model) and ``year``: ``mmb_t``, its ``relative_difference`` from
-            this model's, and ``mohns_rho``, the mean of that difference in each peel's last year.
+            By ``peel`` (0 has every year) and ``year``: ``mmb_t``, its ``relative_difference`` from
+            peel 0, and ``mohns_rho``, the mean of that difference in each peel's last year.
         """
         self._before_refits()
         return diagnostics.retrospective(self.state, peels, executor, progress)
@@ -326,8 +353,8 @@ def run_size_model(
     Returns
     -------
     SizeModel
-        With ``status``, and the methods ``table``, ``project``, ``jitter``, ``retrospective``
-        and ``profile``.
+        With ``status``, and the methods ``table``, ``project``, ``jitter``, ``retrospective``,
+        ``profile`` and ``save_estimates``.
 
     Examples
     --------
@@ -344,7 +371,7 @@ def run_size_model(
             run, starting_values(run, estimates), by_phases=not estimates, progress=progress
         )
         state = state_of(run, minimum, as_gmacs=as_gmacs)
-        note(f"Fitted {count(run.parameters.free.sum(), 'parameter')} as GMACS 2.20.{run.version}.")
+        note(f"Fitted {count(run.estimated.sum(), 'parameter')} as GMACS 2.20.{run.version}.")
     else:
         state = published_state(run, estimates, as_gmacs)
         if standard_errors:

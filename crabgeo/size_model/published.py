@@ -9,6 +9,7 @@ from crabgeo.base.arrays import Floats
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note, some, warn
 from crabgeo.size_model.gmacs.estimates import (
+    REFIT,
     Published,
     changed_since,
     estimates_file,
@@ -32,8 +33,7 @@ def _published(run: Run, estimates: str | os.PathLike[str] | None) -> Published:
     path = Path(estimates) if estimates else estimates_file(run.folder)
     if path is None:
         raise InputError(
-            f"{run.folder} has no estimates: neither gmacs.par nor Gmacsall.out. Use --fit to "
-            "estimate them, or name such a file with --estimates."
+            f"{run.folder} has no estimates: neither gmacs.par nor Gmacsall.out. {REFIT}"
         )
     return read_estimates(path, run)
 
@@ -47,13 +47,18 @@ def published_state(run: Run, estimates: str | os.PathLike[str] | None, as_gmacs
     if changed := changed_since(published, run):
         warn(
             f"The control file fixes {some(changed)} at other values than {published.path.name} "
-            "holds, and these results have the latter. Use --fit to apply the control file's."
+            f"holds, and these results have the latter. {REFIT}"
         )
     reported = published.objective
     if reported is not None and abs(state.objective - reported) > _SAME_OBJECTIVE:
         warn(
             f"{published.path.name} reports an objective of {reported:,.3f}, and these inputs give "
             f"{state.objective:,.3f}. They have changed since, or are for another version of "
-            "GMACS. Use --fit to estimate anew."
+            f"GMACS. {REFIT}"
+        )
+    elif published.n_free not in (None, n_free := int(run.estimated.sum())):
+        warn(
+            f"{published.path.name} is from a fit of {published.n_free:,} parameters, and the "
+            f"control file now frees {n_free:,}. {REFIT}"
         )
     return state

@@ -85,6 +85,11 @@ class Run:
     def parameters(self) -> ParameterList:
         return ParameterList(tuple(each for vector in self.vectors.values() for each in vector))
 
+    @property
+    def estimated(self) -> Bools:
+        """Which parameters a fit moves: the free ones, as far as the last phase."""
+        return self.parameters.free & (self.parameters.phase <= self.last_phase)
+
     def _yearly(self, name: str, bound: float, phase: int) -> tuple[Parameter, ...]:
         years = self.structure.years
         return tuple(Parameter(f"{name}_{year}", 0, -bound, bound, phase) for year in years)

@@ -13,6 +13,7 @@ from crabgeo.base.errors import InputError
 from crabgeo.base.notes import SIMULATED, note
 from crabgeo.base.output import new_folder
 from crabgeo.size_model import simulated_files as files
+from crabgeo.size_model.gmacs.estimates import par_text
 from crabgeo.size_model.gmacs.folder import read_run
 from crabgeo.size_model.likelihood import Likelihood, likelihood
 from crabgeo.size_model.parameters import Values
@@ -86,7 +87,8 @@ def simulate_size_model(folder: str | os.PathLike[str], *, seed: int = 0) -> Pat
         truth = _true_values(run, random)
         expected = likelihood(run, populate(run, Values(run.parameters, truth)))
         _write(scratch / "simulated.dat", _data_text(_observe(expected, random)))
-        _write(scratch / "gmacs.par", _par_text(run, truth))
+        heading = "The true parameters of a simulated stock"
+        _write(scratch / "gmacs.par", par_text(run, truth, heading))
     note(SIMULATED)
     return Path(folder)
 
@@ -154,11 +156,3 @@ def _size_rows(
 ) -> list[str]:
     rows = enumerate(shares, start=files.FIRST_YEAR)
     return [files.line([year, season, fleet, sex, kind, 0, 0, sample, *row]) for year, row in rows]
-
-
-def _par_text(run: Run, truth: Floats) -> str:
-    lines = ["# The true parameters of a simulated stock"]
-    for name, parameters in run.vectors.items():
-        values = [truth[run.parameters.places[parameter.name]] for parameter in parameters]
-        lines += [f"# {name}:", " ".join(f"{value:.12g}" for value in values)]
-    return "\n".join(lines) + "\n"

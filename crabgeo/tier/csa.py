@@ -6,6 +6,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
+from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, unknown
 from crabgeo.base.notes import label, noted
 from crabgeo.readers.inputs import Data
@@ -16,6 +17,7 @@ from crabgeo.tier.csa_series import read_stages
 _PROFILE_STEPS = np.geomspace(1 / 4, 4, 41)
 
 
+@documented
 @noted
 def fit_catch_survey(
     data: Data,
@@ -94,6 +96,7 @@ def fit_catch_survey(
     return csa_two.tabulate(csa_two.two_stages(table, fix or {}, estimate_phi))
 
 
+@documented
 @noted
 def profile_catch_survey(
     data: Data,

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from pytest import approx
 
@@ -19,6 +21,22 @@ def test_the_status_has_the_columns_of_ofl(cli, real):
     assert "Warning" not in result.err
 
 
+def test_a_saved_fit_serves_the_other_commands(cli, real, tmp_path):
+    folder = tmp_path / "run"
+    folder.mkdir()
+    for file in [*real.glob("gmacs/smbkc/*.*"), real / "gmacs/smbkc/rerun-2.20.17/sm24.ctl"]:
+        if file.is_file() and file.suffix != ".par":
+            shutil.copyfile(file, folder / file.name)
+    assert "--save-estimates" in cli("ofl smbkc --size-model run").err
+    fitted = cli("size-model run --fit --gmacs-version 2.20.17 --save-estimates run/gmacs.par")
+    again = cli("ofl smbkc --size-model run")
+    assert again.table.ofl_t.item() == approx(fitted.table.ofl_t.item(), rel=1e-9)
+    assert "Warning" not in again.err
+    par = folder / "gmacs.par"
+    par.write_text(par.read_text().replace("parameters = 159", "parameters = 158"))
+    assert "now frees 159" in cli("size-model run").err
+
+
 @pytest.mark.parametrize("name", TABLES)
 def test_each_table_says_that_it_is_simulated(cli, run, name):
     assert cli("size-model", run, f"--table {name}").table.simulated.all()
@@ -31,9 +49,12 @@ def test_fits_in_pounds(cli, run):
     assert set(pounds.unit) == {"million lb"}
 
 
-def test_a_check_runs_in_other_processes_and_is_drawn(cli, real, tmp_path):
-    options = "--profile m_male --values 0.23 --jobs 2 --figure profile.png"
-    table = cli("size-model", real / "gmacs/smbkc", options).table
+def test_a_check_runs_on_dask_and_is_drawn(cli, real, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    options = "--profile m_male --values 0.23 --figure profile.png --scheduler"
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster:
+        table = cli("size-model", real / "gmacs/smbkc", options, cluster.scheduler_address).table
     assert table.objective.item() == approx(-410.266839, abs=1e-3)
     assert (tmp_path / "profile.png").exists()
 
@@ -45,6 +66,8 @@ def test_a_check_runs_in_other_processes_and_is_drawn(cli, real, tmp_path):
         ("--table biomass --jitter 3", "Give one of"),
         ("--values 1,2", "goes with --profile"),
         ("--table likelihood --figure a.png", "has no figure"),
+        ("--save-estimates new.par", "Add --fit"),
+        ("--fit --save-estimates simulated.ctl", "saved as .par"),
         ("--jitter 0", "1 to 1,000 starts"),
         ("--estimates absent.par", "no file absent.par"),
     ],

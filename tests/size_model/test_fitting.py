@@ -168,6 +168,17 @@ def test_retrospective_peels(published):
         model.retrospective(45)
 
 
+def test_peels_are_compared_with_a_minimum(truth, recovered):
+    table, fitted = truth.retrospective(1), recovered[0]
+    assert table[table.peel == 0].mmb_t.tolist() == approx(fitted.state.population.mmb_t, rel=1e-4)
+    assert "no minimum" in table.attrs["warnings"][0]
+
+
+def test_a_profile_that_does_not_pass_its_minimum_says_so(published):
+    table = published("smbkc").profile("m_male", [0.18, 0.23])
+    assert "m_male at 0.23, the end of the values" in table.attrs["warnings"][0]
+
+
 def test_a_profile_rises_by_a_half_at_one_standard_error(refitted):
     row = refitted.table("parameters").set_index("parameter").loc["log_mean_recruits"]
     table = refitted.profile("log_mean_recruits", [row.estimate, row.estimate + row.se])

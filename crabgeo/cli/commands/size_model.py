@@ -78,6 +78,9 @@ def size_model(
     figures: Annotated[
         Path | None, option("--figures", "DIR", "Draw all the model's figures, as .png.")
     ] = None,
+    save_estimates: Annotated[
+        Path | None, option("--save-estimates", "FILE", "Keep them, as FOLDER/gmacs.par.")
+    ] = None,
     **options: Any,
 ) -> None:
     """Run a GMACS folder at its estimates, or refit it, for status and the OFL."""
@@ -86,7 +89,12 @@ def size_model(
     held = None if values is None else numbers(values.split(","), "--values")
     check_target(out, TABLES, options)
     check_target(figure, PICTURES)
+    check_target(save_estimates, [".par"])
+    if save_estimates and "fit" not in options:
+        raise InputError("--save-estimates keeps those of a new fit. Add --fit.")
     model = load(folder, options)
+    if save_estimates:
+        label(f"Wrote {model.save_estimates(save_estimates)}.")
     if checks:
         with long_run("Refitting", jobs, scheduler) as run:
             if jitter is not None:

@@ -1,4 +1,4 @@
-"""GMACS's own estimates, from ``gmacs.par`` or ``Gmacsall.out``."""
+"""Files of estimates: ``gmacs.par`` and ``Gmacsall.out``."""
 
 import re
 from dataclasses import dataclass
@@ -15,20 +15,23 @@ from crabgeo.size_model.run import Run
 
 _VECTOR = re.compile(r"#\s*(\w+)(\[\d+\])*:\s*")
 _OBJECTIVE = re.compile(r"(?:Objective function value =|^Total:)\s*(\S+)", re.MULTILINE)
+_N_FREE = re.compile(r"Number of parameters = (\d{1,9})")
 _TABLE = "Estimated parameters: dataframe"
 _RENAMED = {"T_pars_est": "theta"}
 _WITH_ROWS = ("theta", "G_pars_est", "M_pars_est", "S_pars_est", "log_vn", "survey_q", "log_add_cv")
-_REMEDY = "They are not the estimates of these inputs: run GMACS again, or use --fit."
+REFIT = "Fit anew with size-model --fit, and keep the result with --save-estimates."
+_REMEDY = f"They are not the estimates of these inputs. {REFIT}"
 
 
 @dataclass(frozen=True)
 class Published:
-    """A value for every parameter, with the objective and standard errors if the file has them."""
+    """A value for every parameter, with what else the file tells of the fit."""
 
     path: Path
     estimates: Floats
     standard_errors: Floats
     objective: float | None
+    n_free: int | None
 
 
 def estimates_file(folder: Path) -> Path | None:
@@ -36,7 +39,7 @@ def estimates_file(folder: Path) -> Path | None:
     found = matching(folder, "gmacs.par") or matching(folder, "gmacsall*.out")
     if len(found) > 1:
         names = some(path.name for path in found)
-        raise InputError(f"{folder} holds several results: {names}. Choose with --estimates.")
+        raise InputError(f"{folder} holds several results: {names}. Keep one of them there.")
     return found[0] if found else None
 
 
@@ -49,8 +52,23 @@ def read_estimates(path: Path, run: Run) -> Published:
     else:
         estimates = _from_par(path, lines, run)
         standard_errors = np.full(len(estimates), np.nan)
-    objective = _OBJECTIVE.search(text)
-    return Published(path, estimates, standard_errors, objective and to_number(objective[1]))
+    objective, n_free = _OBJECTIVE.search(text), _N_FREE.search(lines[0])
+    return Published(
+        path=path,
+        estimates=estimates,
+        standard_errors=standard_errors,
+        objective=to_number(objective[1]) if objective else None,
+        n_free=int(n_free[1]) if n_free else None,
+    )
+
+
+def par_text(run: Run, estimates: Floats, heading: str) -> str:
+    """Lay estimates out as in ``gmacs.par``, under a line of comment."""
+    lines = [f"# {heading}"]
+    for name, parameters in run.vectors.items():
+        values = [estimates[run.parameters.places[parameter.name]] for parameter in parameters]
+        lines += [f"# {name}:", " ".join(f"{value:.12g}" for value in values)]
+    return "\n".join(lines) + "\n"
 
 
 def changed_since(published: Published, run: Run) -> list[str]:

@@ -196,13 +196,14 @@ def _version(folder: Path, layout: Layout, stated: int | None) -> int:
         return stated
     if len(layout.versions) == 1:
         return layout.versions[0]
-    headings = [file_bytes(path).partition(b"\n")[0] for path in matching(folder, "gmacsall*.out")]
-    found = [VERSION.search(heading.decode("latin-1")) for heading in headings]
-    reported = {int(each[1]) for each in found if each} & set(layout.versions)
-    if len(reported) == 1:
-        return reported.pop()
+    for pattern in ("gmacs.par", "gmacsall*.out"):  # of a gmacs.par, only crabgeo's has one
+        headings = [file_bytes(path).partition(b"\n")[0] for path in matching(folder, pattern)]
+        found = [VERSION.search(heading.decode("latin-1")) for heading in headings]
+        reported = {int(each[1]) for each in found if each} & set(layout.versions)
+        if len(reported) == 1:
+            return reported.pop()
     warn(
         f"The files fit {layout}, whose likelihoods differ, and no Gmacsall.out says which. "
-        f"They are taken as 2.20.{layout.versions[-1]}; --gmacs-version states another."
+        f"They are taken as 2.20.{layout.versions[-1]}; size-model --gmacs-version states another."
     )
     return layout.versions[-1]
