@@ -59,12 +59,13 @@ def test_every_released_command_keeps_its_options():
         assert set(options) <= {flag for each in command.params for flag in each.opts}, words
 
 
-@pytest.mark.parametrize(
-    ("command", "columns"), promised("columns"), ids=lambda v: v if isinstance(v, str) else ""
-)
-def test_every_released_column_keeps_its_place(cli, real, monkeypatch, command, columns):
+@pytest.mark.parametrize("command", dict(promised("columns")))
+def test_every_released_column_keeps_its_place(cli, real, monkeypatch, command):
     monkeypatch.chdir(real)
-    assert list(cli(command).table)[: len(columns)] == columns
+    found = list(cli(command).table)
+    for release in RELEASES:
+        columns = release["columns"].get(command, [])
+        assert found[: len(columns)] == columns
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

@@ -84,7 +84,7 @@ def test_init_does_not_replace_an_edited_file(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "file", sorted((FILES / "released_stocks").iterdir()), ids=lambda f: f.stem
+    "file", sorted(FILES.glob("releases/*/*.toml")), ids=lambda f: f"{f.parent.name}-{f.stem}"
 )
 def test_the_released_stock_files_open_whole(tmp_path, file):
     """Users have copies of these, so they are never edited."""
