@@ -59,20 +59,18 @@ class SpatialEstimator:
     def replicates(
         self, alternative: Alternative, numbers: range, total: int, seed: int
     ) -> Iterator[Index]:
-        """Give some of ``total`` joint draws."""
-        index = self.index(alternative)
-        for path in self._draws(alternative, total, seed)[numbers]:
+        """Give some of ``total`` joint draws, in each of which the parts add up."""
+        fit, index = self._fit(alternative), self.index(alternative)
+        for path in fit.paths(fit.areas(alternative.survey_boundary).nmi2, total, seed)[numbers]:
             yield replace(index, biomass_t=path)
 
     def paths(
         self, index: Index, alternative: Alternative, year: int, draws: int, seed: int
     ) -> Floats:
-        """Draw whole paths of the index."""
-        return self._draws(alternative, draws, seed)[:, index.year <= year]
-
-    def _draws(self, alternative: Alternative, draws: int, seed: int) -> Floats:
+        """Draw whole paths, with each year's median at the index."""
         fit = self._fit(alternative)
-        return fit.paths(fit.areas(alternative.survey_boundary).nmi2, draws, seed)
+        nmi2 = fit.areas(alternative.survey_boundary).nmi2
+        return fit.centred_paths(nmi2, draws, seed)[:, index.year <= year]
 
     def _fit(self, alternative: Alternative) -> SpatialFit:
         if alternative.corners not in self.fits:

@@ -103,10 +103,11 @@ class SpatialFit(Fitted):
         draws: int = 1000,
         seed: int = 0,
     ) -> pd.DataFrame:
-        """Draw whole series of biomass, with each year's median at the index.
+        """Draw whole series of biomass, in each of which the parts of a boundary add up to it.
 
-        With the same ``draws`` and ``seed`` all boundaries share the same fields, so the ratio of
-        two boundaries' draws gives the interval of their ratio.
+        With the same ``draws`` and ``seed`` all boundaries share the same fields, so two
+        boundaries' draws give the interval of their difference or ratio. Each year's median is
+        the index for the whole stock, and near it for a part.
 
         Parameters
         ----------

@@ -71,28 +71,37 @@ class Fitted(HasNotes):
         return self.at_knots.total_log_sd(nmi2)
 
     def paths(self, nmi2: Floats, draws: int, seed: int) -> Floats:
-        """Draw whole series of `total`, a row a draw, with each year's median at the index.
+        """Draw whole series of `total`, a row a draw.
 
-        For the same ``draws`` and ``seed``, all areas are summed over the same fields.
+        For the same ``draws`` and ``seed`` all areas are summed over the same densities, so parts
+        add up in every draw. The whole stock's median is its index, and a part's is near its own.
         """
-        drawn = self._drawn_densities(draws, seed) @ nmi2.astype(np.float32)
-        middle = np.sort(drawn)[:, [(draws - 1) // 2, draws // 2]]  # far faster than np.median
-        rescale = np.nan_to_num(ratio(self.total(nmi2), middle.mean(axis=1, dtype=float)))
-        return np.asarray(drawn.T * rescale)
+        return np.asarray(self._drawn_densities(draws, seed) @ nmi2.astype(np.float32), float).T
+
+    def centred_paths(self, nmi2: Floats, draws: int, seed: int) -> Floats:
+        """Give `paths` with each year's median at this area's own index. These do not add up."""
+        paths = self.paths(nmi2, draws, seed)
+        return np.asarray(paths * np.nan_to_num(ratio(self.total(nmi2), np.median(paths, axis=0))))
 
     @cached_property
     def _last_drawn(self) -> dict[tuple[int, int], Floats]:
         return {}
 
     def _drawn_densities(self, draws: int, seed: int) -> Floats:
-        drawn = self._last_drawn.get((draws, seed))
-        if drawn is None:
-            check_draws(draws, seed)
-            if draws > (most := _MOST_DRAWN_VALUES // self.at_knots.mean.size):
-                raise InputError(f"Memory holds {most:,} draws of this fit, not {draws:,}.")
-            self._last_drawn.clear()
-            drawn = self.at_knots.draw(draws, np.random.default_rng(seed))
-            self._last_drawn[draws, seed] = drawn
+        if (drawn := self._last_drawn.get((draws, seed))) is not None:
+            return drawn
+        check_draws(draws, seed)
+        knots, whole = self.at_knots, self.cells.nmi2
+        if draws > (most := _MOST_DRAWN_VALUES // knots.mean.size):
+            raise InputError(f"Memory holds {most:,} draws of this fit, not {draws:,}.")
+        self._last_drawn.clear()
+        drawn = knots.draw(draws, np.random.default_rng(seed))
+        # A few cells' median is near their index if each cell's median is at its own, and many
+        # cells' if each cell's mean is. Halfway between the two serves boundaries of every size.
+        drawn *= (knots.mean / knots.plug_in * np.exp(-knots.log_variance / 4))[:, None]
+        middle = np.median(drawn @ whole.astype(np.float32), axis=1)
+        drawn *= (self.total(whole) / middle)[:, None, None]
+        self._last_drawn[draws, seed] = drawn
         return drawn
 
     def through(self, last_year: int | None) -> Self:

@@ -104,11 +104,34 @@ def test_boundaries_share_their_draws(fit):
     index = fit.index()
     assert whole.median().to_numpy() == pytest.approx(index.biomass_t)
     assert np.log(whole).std().to_numpy() == pytest.approx(index.log_sd, rel=0.25)
-    assert np.log(whole).corrwith(np.log(zone + rest)).min() > 0.98
+    assert (zone + rest).to_numpy() == pytest.approx(whole.to_numpy(), rel=1e-5)
+    for part, own in ((zone, fit.index("pihcz")), (rest, fit.index(exclude="pihcz"))):
+        assert (np.log(part.median().to_numpy() / own.biomass_t) / own.log_sd).abs().max() < 0.5
     sent = pickle.loads(pickle.dumps(fit))
     assert sent.draws(draws=400, seed=3).equals(fit.draws(draws=400, seed=3))
     assert not fit.draws(draws=400, seed=4).equals(fit.draws(draws=400, seed=3))
     assert len(pickle.dumps(fit)) < 100_000
+
+
+def test_no_interval_lets_a_part_hold_more_than_its_whole(fit):
+    rest = crabgeo.Scenario("rest", exclude="pihcz")
+    table = crabgeo.compare_boundaries(
+        STOCK_FILE,
+        None,
+        ["assessed", "pihcz", rest],
+        fit=fit,
+        bmsy_years="2016-2019",
+        replicates=60,
+    )[1:]
+    assert (table.biomass_change_upper_t < 0).all()
+    for name in ("biomass", "b", "bmsy"):
+        ends = table[f"{name}_change_lower_t"], table[f"{name}_change_upper_t"]
+        assert table[f"{name}_change_t"].between(*ends).all()
+
+
+def test_the_paths_for_p_star_have_a_parts_own_index_as_their_median(fit):
+    nmi2 = fit.areas(fit.boundary(None, "pihcz")).nmi2
+    assert np.median(fit.centred_paths(nmi2, 100, 0), axis=0) == pytest.approx(fit.total(nmi2))
 
 
 def test_projected_years_leave_the_rest_alone_and_are_labelled(fit):
