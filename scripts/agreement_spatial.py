@@ -63,7 +63,9 @@ def fitted(model: Model, start: Parameters | None = None) -> tuple[Estimate, Pos
     return found, Posterior(Laplace.at(Joint.of(model, found.parameters), mode), found.covariance)
 
 
-def on_sdmtmbs_mesh(fit: crabgeo.SpatialFit, data: Path) -> tuple[Estimate, pd.DataFrame]:
+def on_sdmtmbs_mesh(
+    fit: crabgeo.SpatialFit, data: Path, start: Parameters | None = None
+) -> tuple[Estimate, pd.DataFrame]:
     """Refit on sdmTMB's mesh. Give the estimate, and our index on its grid over its own."""
     folder = data / "spatial"
     vertices, triangles = (
@@ -72,7 +74,7 @@ def on_sdmtmbs_mesh(fit: crabgeo.SpatialFit, data: Path) -> tuple[Estimate, pd.D
     )
     stations = pd.read_csv(folder / "inputs/pibkc_stations.csv")[["x_km", "y_km"]].to_numpy()
     found, posterior = fitted(
-        replace(fit.model, sites_km=stations, basis=Mesh(vertices, triangles))
+        replace(fit.model, sites_km=stations, basis=Mesh(vertices, triangles)), start
     )
     grid = pd.read_csv(folder / "inputs/pibkc_grid_5km.csv")
     predicted, nmi2 = posterior.at(grid[["x_km", "y_km"]].to_numpy()), grid.area_nmi2.to_numpy()

@@ -17,7 +17,7 @@ from crabgeo.assessment.scenarios import alternatives_of, base_case
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import CrabgeoError
 from crabgeo.base.notebooks import summary_html
-from crabgeo.base.notes import HasNotes, collecting, note, noted, stamped
+from crabgeo.base.notes import HasNotes, collecting, label, note, noted, stamped
 from crabgeo.base.parallel import Progress
 from crabgeo.base.pounds import in_pounds
 from crabgeo.fishery.estimate import note_withheld, published_history, recent_window, yearly_means
@@ -184,6 +184,11 @@ def _survey_tables(data: StockData) -> Tables:
         tables["survey" if survey is None else "published_survey"] = series
     if survey is None:
         return tables
+    if data.is_spatial and base_case(data).survey_boundary is not None:
+        label(
+            "The area-swept tables, their figures and the survey's maps are of the whole stock. "
+            "Status and the tier tables are of the boundary."
+        )
     tables["survey"] = survey_table(survey)
     tables["survey_by_stratum"] = survey_table(survey, ["stratum"])
     if data.inputs.of("specimens"):

@@ -105,21 +105,24 @@ def _spatial(
     data: StockData, surveys: dict[bool, Survey], progress: Progress | None, known: Chain | None
 ) -> tuple[Estimator, Ints]:
     from crabgeo.assessment.spatial_estimator import SpatialEstimator
-    from crabgeo.spatial.fitting import fit_for_stock, fit_for_survey, fit_survey
+    from crabgeo.spatial.fitting import fit_alone, fit_for_survey, fit_survey
 
     year, saved, own = data.options.get("year"), data.options.get("fit"), data.design.corners
     if known is not None and isinstance(known.estimator, SpatialEstimator):
         first = known.estimator.fits[own]
     elif saved is None:
-        first = fit_survey(surveys[own], data.group, year, progress=progress)
+        first = fit_survey(surveys[own], data.design, data.group, year, progress=progress)
     elif surveys:
         first = fit_for_survey(saved, surveys[own], data.group, year)
     else:
-        first = fit_for_stock(saved, data.stock, data.group, "biomass").through(year)
+        first = fit_alone(saved, data.stock, data.design, data.group, year)
     fits = {own: first}
     for other in set(surveys) - {own}:
+        design = replace(data.design, corners=other)
         with collecting(alone=True):
-            fits[other] = fit_survey(surveys[other], data.group, first.last_year, progress=progress)
+            fits[other] = fit_survey(
+                surveys[other], design, data.group, first.last_year, progress=progress
+            )
     surveyed = first.years[first.years <= first.observations.last_survey]
     return SpatialEstimator(fits, _frames(surveys)), surveyed
 

@@ -227,7 +227,7 @@ def _survey(stock: Stock, inputs: Inputs, design: Design, options: ChainOptions)
     if has_catches(inputs):
         return load_survey(stock, inputs, _survey_design(design, options))
     rearranged = not design.corners or design.hot_spots or design.method not in ("count", "domain")
-    if rearranged:
+    if rearranged and not _is_spatial(options):  # a saved fit knows its own options
         raise InputError("A series has no stations to rearrange. Give the survey's own tables.")
     return None
 

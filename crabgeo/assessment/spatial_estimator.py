@@ -26,7 +26,7 @@ class SpatialEstimator:
         """Give the model's index in every year."""
         fit = self._fit(alternative)
         areas = fit.areas(alternative.survey_boundary)
-        explain_areas(areas, alternative.name)
+        explain_areas(fit, areas, alternative.name)
         untold = np.full(len(fit.years), np.nan)
         n_stations = untold
         if frame := self.frames.get(alternative.corners):
@@ -50,7 +50,8 @@ class SpatialEstimator:
         return Smoothed(series.year, series.biomass_t, last_survey)
 
     def explain(self, index: Index, alternative: Alternative, year: int) -> None:
-        """Say nothing more, as the fit has its own notes."""
+        """Warn of a year after the last survey. The fit has its own notes besides."""
+        self._fit(alternative).warn_of_projection(year)
 
     def stations(self, alternative: Alternative) -> Floats:
         """Give no station beyond the stock's own area, where the model does not reach."""

@@ -56,7 +56,7 @@ _EMPTY_CELL: dict[str, Any] = {"facecolor": "white", "edgecolor": "#c4c4c4", "li
 @drawing
 def map_density(
     stock: StockLike,
-    data: Data,
+    data: Data | None = None,
     *,
     year: Years = None,
     decades: bool = False,
@@ -90,7 +90,7 @@ def map_density(
         ``"idw"`` and ``"kriging"`` interpolate each panel's stations. ``"model"`` fits the spatial
         model to all years, and adds to each panel another of its uncertainty.
     fit : SpatialFit or path, optional
-        For ``"model"``, a fit of these data, so that it need not be made again.
+        For ``"model"``, a fit that need not be made again. With one, ``data`` may be left out.
     {progress}
     {ax}
     {width}
@@ -128,7 +128,7 @@ def map_density(
         panels = periods(rows, asked, decades)
         years = {name: sorted(set(own.year)) for name, own in panels.items()}
         return draw_model(fitted, years, boundary, ax)
-    survey = open_survey(stock, data, options)
+    survey = open_survey(stock, [] if data is None else data, options)
     rows, unit = select(survey, group, measure)
     return draw_density(survey, periods(rows, year, decades), unit, style, ax)
 

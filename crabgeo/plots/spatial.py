@@ -24,8 +24,10 @@ from crabgeo.plots.drawing import (
     interval_label,
     legend_below,
     legend_beside,
+    plain,
     require,
     rounded_text,
+    spoken,
     year_axis,
 )
 from crabgeo.plots.page import Units
@@ -104,6 +106,16 @@ def _total_in(table: pd.DataFrame) -> _Total:
     return _ABUNDANCE if "abundance" in table else _BIOMASS
 
 
+def _title(table: pd.DataFrame, what: str) -> str:
+    """Head a title with the stock, the group and the boundary, if the table still tells them."""
+    about = table.attrs
+    if "group" not in about:
+        return what
+    within = f", within {about['boundary']}" if "boundary" in about else ""
+    subject = f"{about['stock']}: {spoken(about['group'])}{within}"
+    return f"{plain(subject, 70)}\n{what}"
+
+
 def _index(table: pd.DataFrame, ax: Where) -> list[Axes]:
     total = _total_in(table)
     require(table, "SpatialFit.index", "year", total.value, total.lower, total.upper)
@@ -125,7 +137,7 @@ def _index(table: pd.DataFrame, ax: Where) -> list[Axes]:
         years = table.year[table.projected]
         span = years.min() - 0.5, years.max()
         chart.axvspan(*span, color=GREY, alpha=0.12, lw=0, label="Projected")
-    chart.set_title("The spatial model's index")
+    chart.set_title(_title(table, "The spatial model's index"))
     year_axis(chart)
     legend_below(chart)
     return axes
@@ -161,7 +173,7 @@ def _paths(table: pd.DataFrame, ax: Where) -> list[Axes]:
     lines[0].set_label(f"{shown.shape[1]} of {paths.shape[1]:,} draws")
     chart.plot(paths.index, paths.median(axis=1), color=INK, linewidth=1.5, label="Their median")
     amount_axis(chart, shown, total.label)
-    chart.set_title("Draws from the spatial model")
+    chart.set_title(_title(table, "Draws from the spatial model"))
     year_axis(chart)
     legend_below(chart)
     return axes
@@ -218,7 +230,7 @@ def _peels(table: pd.DataFrame, ax: Where) -> list[Axes]:
         )
     amount_axis(chart, recent[total.value], total.label)
     rho = f"{table.mohns_rho.iloc[0]:.2f}".replace("-", "−")
-    chart.set_title(f"The index without the last surveys (Mohn's rho {rho})")
+    chart.set_title(_title(table, f"The index without the last surveys (Mohn's rho {rho})"))
     year_axis(chart)
     legend_beside(chart, title="Last survey")
     return axes

@@ -13,7 +13,7 @@ from crabgeo.base.checks import normal_quantile
 from crabgeo.base.docs import documented
 from crabgeo.base.notes import SIMULATED, note, noted, spans
 from crabgeo.base.parallel import Progress
-from crabgeo.geo.boundaries import BoundaryLike
+from crabgeo.geo.boundaries import Boundary, BoundaryLike
 from crabgeo.spatial import diagnostics, validation
 from crabgeo.spatial.fitted import Fitted, explain_areas
 from crabgeo.spatial.model_surface import model_surfaces
@@ -91,7 +91,8 @@ class SpatialFit(Fitted):
             boundary, of which ``n_positive`` had crab; the surveyed ``area_nmi2`` within it; and
             whether the year is ``projected`` past the last survey.
         """
-        return _exploratory(self._index(self._nmi2(boundary, exclude), level))
+        area = self.boundary(boundary, exclude)
+        return self._labelled(self._index(self._nmi2(area), level), area)
 
     @documented
     @noted
@@ -121,13 +122,14 @@ class SpatialFit(Fitted):
         pandas.DataFrame
             ``draw`` (from 1), ``year`` and ``biomass_t``.
         """
-        paths = self.paths(self._nmi2(boundary, exclude), draws, seed)
+        area = self.boundary(boundary, exclude)
+        paths = self.paths(self._nmi2(area), draws, seed)
         columns = {
             "draw": np.repeat(np.arange(draws) + 1, len(self.years)),
             "year": np.tile(self.years, draws),
             COLUMNS[self.observations.measure][0]: paths.ravel(),
         }
-        return _exploratory(pd.DataFrame(columns))
+        return self._labelled(pd.DataFrame(columns), area)
 
     @documented
     @noted
@@ -176,7 +178,7 @@ class SpatialFit(Fitted):
             error, if it is; and its ``meaning``.
         """
         note(*self.notes)
-        return _exploratory(diagnostics.parameter_table(self, level))
+        return self._labelled(diagnostics.parameter_table(self, level))
 
     @documented
     @noted
@@ -193,7 +195,7 @@ class SpatialFit(Fitted):
             Each ``check``, its ``value``, and where there is a rule whether it ``passed``.
         """
         note(*self.notes)
-        return _exploratory(diagnostics.check_table(self, seed))
+        return self._labelled(diagnostics.check_table(self, seed))
 
     @documented
     @noted
@@ -212,7 +214,7 @@ class SpatialFit(Fitted):
             ``residual``; and the tow's ``chance_of_zero``.
         """
         note(*self.notes)
-        return _exploratory(diagnostics.residual_table(self, seed))
+        return self._labelled(diagnostics.residual_table(self, seed))
 
     @documented
     @noted
@@ -229,8 +231,8 @@ class SpatialFit(Fitted):
             The columns of `index`, then the area-swept ``design_t`` with its ``design_cv``, and
             ``random_walk_t``, which leaves out empty surveys.
         """
-        table = self._index(self._nmi2(None, None), level)
-        return _exploratory(table.assign(**diagnostics.design_columns(self)))
+        table = self._index(self._nmi2(None), level)
+        return self._labelled(table.assign(**diagnostics.design_columns(self)))
 
     @documented
     @noted
@@ -254,7 +256,7 @@ class SpatialFit(Fitted):
             ``mean_observed`` and ``mean_predicted``.
         """
         note(*self.notes)
-        return _exploratory(validation.cross_validation(self, folds, executor, progress))
+        return self._labelled(validation.cross_validation(self, folds, executor, progress))
 
     @documented
     @noted
@@ -284,9 +286,10 @@ class SpatialFit(Fitted):
             relative ``change`` from the full fit; and ``mohns_rho``, the mean change in the
             peels' last years.
         """
-        nmi2 = self._nmi2(boundary, exclude)
-        table = validation.retrospective(self, nmi2, peels, executor, progress)
-        return _exploratory(table.rename(columns={"total": COLUMNS[self.observations.measure][0]}))
+        area = self.boundary(boundary, exclude)
+        table = validation.retrospective(self, self._nmi2(area), peels, executor, progress)
+        total = COLUMNS[self.observations.measure][0]
+        return self._labelled(table.rename(columns={"total": total}), area)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the fit, with the tows that it was fitted to, for `load_spatial_fit`.
@@ -304,13 +307,20 @@ class SpatialFit(Fitted):
         write_fit(self, Path(path))
         return Path(path)
 
-    def _nmi2(self, area: BoundaryLike | None, exclude: BoundaryLike | None) -> Floats:
+    def _labelled(self, table: pd.DataFrame, boundary: Boundary | None = None) -> pd.DataFrame:
+        """Mark a table as exploratory, and tell its figure what it is of."""
+        seen, table = self.observations, table.assign(exploratory=True)
+        table.attrs |= {"stock": seen.stock, "group": seen.group}
+        if boundary is not None:
+            table.attrs["boundary"] = boundary.name
+        return table
+
+    def _nmi2(self, boundary: Boundary | None) -> Floats:
         note(*self.notes)
         self.label_projected(self.years)
-        boundary = self.boundary(area, exclude)
         areas = self.areas(boundary)
         if boundary is not None:
-            explain_areas(areas, boundary.name)
+            explain_areas(self, areas, boundary.name)
         return areas.nmi2
 
     def _index(self, nmi2: Floats, level: float) -> pd.DataFrame:
@@ -329,7 +339,3 @@ class SpatialFit(Fitted):
             "projected": self.years > seen.last_survey,
         }
         return pd.DataFrame(columns)
-
-
-def _exploratory(table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(exploratory=True)

@@ -16,7 +16,7 @@ from crabgeo.spatial.cells import Areas, Cells
 from crabgeo.spatial.model.laplace import Joint, Laplace, Model, one_thread
 from crabgeo.spatial.model.prediction import Posterior, Prediction
 from crabgeo.spatial.model.search import Estimate
-from crabgeo.spatial.observations import Observations, check_tows
+from crabgeo.spatial.observations import Choices, Observations, check_tows
 
 _MOST_DRAWN_VALUES = 250_000_000  # of 4 bytes
 _SMALLEST_NMI2 = 100  # half the cell of a station among corner stations
@@ -31,6 +31,7 @@ class Fitted(HasNotes):
     mode: Floats
     last_year: int
     cells: Cells
+    choices: Choices
     notes: list[str] = field(default_factory=list)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -129,15 +130,25 @@ class Fitted(HasNotes):
         return load_boundary(own if area is None else area, exclude)
 
     def label_projected(self, years: Iterable[int]) -> None:
-        """Label any of some years that are after the last survey."""
+        """Label any of some years that are after the last survey, and warn of them."""
         if later := [year for year in years if year > self.observations.last_survey]:
-            label(
-                f"Projected past the last survey: {spans(later)}. That is no forecast: without "
-                "tows the index is a mean over an ever wider interval, and so tends to rise."
-            )
+            label(f"Projected past the last survey: {spans(later)}.")
+            self.warn_of_projection(max(later))
+
+    def warn_of_projection(self, year: int) -> None:
+        """Say how far the index has moved without data by some year, if that is projected."""
+        seen = self.observations
+        if not seen.last_survey < year <= self.last_year:
+            return
+        ends = self.total(self.cells.nmi2)[np.array([seen.last_survey, year]) - self.years[0]]
+        warn(
+            f"With no survey after {seen.last_survey}, the whole stock's index changes by "
+            f"{ends[1] / ends[0] - 1:+.0%} to {year}. That is no forecast: it is a mean over an "
+            f"ever wider interval, which tends to rise. Go by {seen.last_survey}."
+        )
 
 
-def explain_areas(areas: Areas, name: str) -> None:
+def explain_areas(fit: Fitted, areas: Areas, name: str) -> None:
     """Say what of a boundary the model cannot speak for, and refuse it if that is all of it."""
     if not areas.nmi2.any():
         raise InputError(
@@ -150,6 +161,12 @@ def explain_areas(areas: Areas, name: str) -> None:
         warn(
             f"{name} holds only {areas.nmi2.sum():.3g} nmi², which is less than a station stands "
             "for. It gets its cells' mean density, and its interval is too narrow."
+        )
+    if not areas.nmi2[fit.observations.knots_with_crab].any():
+        warn(
+            f"No station of {name} has ever caught {fit.observations.group}. The model's figures "
+            "there are carried over from elsewhere, so read them as next to none, and take no "
+            "status from them."
         )
     if areas.stations_beyond:
         warn(

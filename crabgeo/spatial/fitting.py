@@ -1,5 +1,6 @@
 """Where a `SpatialFit` comes from: a survey, or a file."""
 
+import math
 import os
 from dataclasses import fields
 from pathlib import Path
@@ -18,7 +19,13 @@ from crabgeo.spatial.cells import Cells
 from crabgeo.spatial.diagnostics import explain_fit
 from crabgeo.spatial.fit import SpatialFit
 from crabgeo.spatial.model.search import estimate
-from crabgeo.spatial.observations import Observations, check_shelf, definition_of, observations_of
+from crabgeo.spatial.observations import (
+    Observations,
+    check_shelf,
+    choices_of,
+    definition_of,
+    observations_of,
+)
 from crabgeo.spatial.saved import read_fit
 from crabgeo.spatial.surface import Measure
 from crabgeo.stocks.stock import Stock, StockLike, load_stock
@@ -87,7 +94,8 @@ def fit_spatial_model(
             "The model is fitted to the whole stock. Give the boundary to the fit instead, as "
             "fit.index(boundary)."
         )
-    return fit_survey(shelf_survey(stock, data, options), index, end_year, measure, progress)
+    survey = shelf_survey(stock, data, options)
+    return fit_survey(survey, Design.of(options), index, end_year, measure, progress)
 
 
 def shelf_survey(stock: StockLike, data: Data, options: DesignOptions) -> Survey:
@@ -102,6 +110,7 @@ def shelf_survey(stock: StockLike, data: Data, options: DesignOptions) -> Survey
 @noted
 def fit_survey(
     survey: Survey,
+    design: Design,
     group: str | None,
     last_year: int | None,
     measure: Measure | None = "biomass",
@@ -111,7 +120,8 @@ def fit_survey(
     seen = observations_of(survey, group, measure, last_year)
     last_year = seen.last_survey if last_year is None else last_year
     found, mode = estimate(seen.model(last_year), progress=progress)
-    fit = SpatialFit(seen, found, mode, last_year, Cells.of(seen.knots_km, seen.ground))
+    cells = Cells.of(seen.knots_km, seen.ground)
+    fit = SpatialFit(seen, found, mode, last_year, cells, choices_of(design))
     explain_fit(fit)
     label(
         f"Exploratory: the {seen.measure} of {seen.group} is from crabgeo's spatial model, which "
@@ -162,22 +172,41 @@ def fit_for_stock(
     seen = fit.observations
     if (seen.stock, seen.species_code) != (stock.name, stock.species_code):
         raise InputError(f"The saved fit is of {seen.stock}, not of {stock.name}. {_REFIT}")
-    for key, now in definition_of(stock).items():
-        then = seen.definition.get(key, now)
-        if not np.isclose(then, now, rtol=1e-3):
-            raise InputError(
-                f"The saved fit is of a stock whose {key} is {then:,.0f}, and this one's is "
-                f"{now:,.0f}. {_REFIT}"
-            )
+    _check_same_stock(seen, stock)
     if group is not None and group_name(group) != seen.group:
         raise InputError(
-            f"The saved fit is of {seen.group}, not of {group_name(group)}. Ask for that group, "
-            "or leave out --fit."
+            f"The saved fit is of {seen.group}, not of {group_name(group)}. Ask for "
+            f"{seen.group}, or leave out --fit."
         )
     if measure not in (None, seen.measure):
         raise InputError(f"The saved fit is of {seen.measure}, not of {measure}. {_REFIT}")
     note(*fit.notes)
     return fit
+
+
+def fit_alone(
+    fit: FitLike,
+    stock: Stock,
+    design: Design,
+    group: str | None,
+    last_year: int | None,
+    measure: Measure | None = "biomass",
+) -> SpatialFit:
+    """Stand a saved fit in for the survey itself, unless the options ask for other tows."""
+    fit = fit_for_stock(fit, stock, group, measure)
+    usual = choices_of(Design())
+    for key, asked in choices_of(design).items():
+        if asked != usual[key] and (asked != fit.choices.get(key) or key == "own_polygons"):
+            raise InputError(
+                "A saved fit has its own tows. To check them against other options, give the "
+                "files too."
+            )
+    if design.corners and not fit.choices["corners"]:
+        raise InputError(
+            "The saved fit was made without the corner stations. Say so with --no-corners, or "
+            "leave out --fit."
+        )
+    return fit.through(last_year)
 
 
 def fit_for_survey(
@@ -188,11 +217,11 @@ def fit_for_survey(
     measure: Measure | None = "biomass",
 ) -> SpatialFit:
     """Stand a saved fit in for `fit_survey`, if it is of this stock and group and of these tows."""
-    fit = fit_for_stock(fit, survey.stock, survey.group(group), measure)
-    fit = fit.through(last_year)
+    fit = fit_for_stock(fit, survey.stock, group, measure).through(last_year)
+    saved = fit.observations
     with collecting(alone=True):
-        given = observations_of(survey, group, fit.observations.measure, last_year)
-    _check_same_data(fit.observations, given)
+        given = observations_of(survey, saved.group, saved.measure, last_year)
+    _check_same_data(saved, given)
     return fit
 
 
@@ -223,10 +252,24 @@ def fit_with_boundary(
             **whole,
         )
     elif data is None:
-        fit = fit_for_stock(saved, load_stock(stock), group, measure).through(last_year)
+        fit = fit_alone(saved, load_stock(stock), design, group, last_year, measure)
     else:
         fit = fit_for_survey(saved, shelf_survey(stock, data, whole), group, last_year, measure)
     return fit, fit.boundary(area, hole)
+
+
+def _check_same_stock(saved: Observations, stock: Stock) -> None:
+    for key, now in definition_of(stock, saved.group).items():
+        then = saved.definition.get(key, now)  # a later release may compare more
+        if isinstance(then, float) and isinstance(now, float):
+            if math.isclose(then, now, rel_tol=1e-3):
+                continue
+            then, now = f"{then:,g}", f"{now:,g}"
+        if then != now:
+            raise InputError(
+                f"The saved fit is of a stock whose {key} is {then or 'not set'}, and this one's "
+                f"is {now or 'not set'}. {_REFIT}"
+            )
 
 
 def _check_same_data(saved: Observations, given: Observations) -> None:

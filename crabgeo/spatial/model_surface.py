@@ -27,7 +27,7 @@ def model_surfaces(
     if unknown := set(years) - set(fit.years.tolist()):
         raise InputError(f"The fit is of {spans(fit.years)}, and has no {spans(unknown)}.")
     if boundary is not None:
-        explain_areas(areas, boundary.name)
+        explain_areas(fit, areas, boundary.name)
     whole = np.array_equal(areas.nmi2, fit.cells.nmi2)
     inside, centres, bounds = grid_over(mapped_area(fit, boundary).difference(land()), cell_km)
     rows = [np.searchsorted(fit.years, period) for period in periods]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from scipy.spatial import KDTree
 from shapely import Geometry
 
 from crabgeo.base import caps
-from crabgeo.base.arrays import Floats
+from crabgeo.base.arrays import Bools, Floats
 from crabgeo.base.checks import check_year
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import count, note, spans, warn
@@ -21,7 +22,7 @@ from crabgeo.spatial.model.fields import Matern
 from crabgeo.spatial.model.laplace import Model
 from crabgeo.spatial.surface import Measure, select, strata_area
 from crabgeo.stocks.stock import Stock, home
-from crabgeo.strata.design import footprint
+from crabgeo.strata.design import Design, footprint
 from crabgeo.survey.estimate import survey_table
 from crabgeo.survey.loading import Survey
 
@@ -31,6 +32,8 @@ _FARTHEST_KM = 60  # from a knot; the stations are 37 km apart
 _CLOSEST_KM = 0.1
 _INSTEAD = "Use the design-based estimates."
 
+Choices: TypeAlias = dict[str, bool | float | str | None]
+
 
 @dataclass(frozen=True)
 class Observations:
@@ -38,7 +41,7 @@ class Observations:
 
     stock: str
     species_code: int
-    definition: dict[str, float]  # from `definition_of`
+    definition: Choices  # from `definition_of`
     group: str
     measure: Measure
     tows: pd.DataFrame  # year, station, density
@@ -61,7 +64,12 @@ class Observations:
         """The knots' positions."""
         return np.asarray(self.knots.to_numpy(float))
 
-    @property
+    @cached_property
+    def knots_with_crab(self) -> Bools:
+        """Whether each knot's station has ever caught any."""
+        return np.asarray(self.knots.index.isin(self.tows.station[self.tows.density > 0]))
+
+    @cached_property
     def last_survey(self) -> int:
         """The last year with tows."""
         return int(self.tows.year.max())
@@ -88,12 +96,25 @@ def check_shelf(stock: Stock) -> None:
         )
 
 
-def definition_of(stock: Stock) -> dict[str, float]:
+def definition_of(stock: Stock, group: str) -> Choices:
     """Give what tells a stock from an edited copy of its file that has kept its name."""
+    found: Choices = {"boundary_km2": float(area_km2(home(stock).geometry))}
+    found |= {f"sizes.{key}": value for key, value in stock.sizes}
+    for sex, regression in stock.weights:
+        found |= {f"weights.{sex}.{key}": getattr(regression, key, None) for key in ("a", "b")}
+    conditions = stock.groups.get(group)
+    found["group"] = conditions.model_dump_json(exclude_none=True) if conditions else None
+    return found
+
+
+def choices_of(design: Design) -> Choices:
+    """Give the options that chose the tows and their area."""
     return {
-        "boundary_km2": float(area_km2(home(stock).geometry)),
-        "mature_mm": stock.sizes.mature_mm,
-        "legal_mm": stock.sizes.legal_mm,
+        "corners": design.corners,
+        "hot_spots": design.hot_spots,
+        "own_polygons": design.polygons is not None,
+        "retow_males": design.retow_males,
+        "missing_stations": design.missing_stations,
     }
 
 
@@ -116,7 +137,7 @@ def observations_of(
     return Observations(
         stock=stock.name,
         species_code=stock.species_code,
-        definition=definition_of(stock),
+        definition=definition_of(stock, group),
         group=group,
         measure=measure,
         tows=tows,

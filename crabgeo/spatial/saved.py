@@ -1,7 +1,8 @@
 """A fit of the spatial model as a file: plain JSON with a format number, and never a pickle.
 
 The file holds the data and the seven estimates. The random effects are found again on loading,
-and the likelihood must then come out as it was saved.
+and the likelihood and the index must then come out as they were saved. Every later release must
+open format 1, so another model, or another key, needs another number.
 """
 
 import hashlib
@@ -15,8 +16,9 @@ import shapely
 from pydantic import Field, model_validator
 
 import crabgeo
+from crabgeo.base.arrays import Floats
 from crabgeo.base.errors import FitError, InputError, OutputError
-from crabgeo.base.notes import Level, Note, level_of
+from crabgeo.base.notes import SIMULATED, Level, Note, level_of
 from crabgeo.base.output import new_file
 from crabgeo.base.settings import Settings
 from crabgeo.readers.files import read_bytes
@@ -25,7 +27,7 @@ from crabgeo.spatial.fitted import Fitted
 from crabgeo.spatial.model.laplace import Laplace, one_thread
 from crabgeo.spatial.model.parameters import Parameters
 from crabgeo.spatial.model.search import Estimate
-from crabgeo.spatial.observations import Observations, check_tows
+from crabgeo.spatial.observations import Choices, Observations, check_tows
 from crabgeo.spatial.surface import Measure
 
 FORMAT = 1
@@ -42,14 +44,18 @@ class _Content(Settings):
     written_by: str
     stock: str
     species_code: int
-    definition: dict[str, float]
+    definition: Choices  # of the stock, from `definition_of`
+    choices: Choices  # of the tows, from `choices_of`
+    simulated: bool  # not left to a note, whose words may change
     group: str
     measure: Measure
     last_year: _Year
     parameters: dict[str, float]
+    # This and the next are on the scale of `Parameters.vector`, in the order of its fields.
     covariance: Annotated[list[_Seven], Field(min_length=7, max_length=7)]
     gradient: _Seven
     objective: float
+    index: list[tuple[_Year, _Amount, _Amount]]  # year, the whole stock's total, its log SD
     notes: list[tuple[Level, str]]
     design: list[tuple[_Year, _Amount | None, _Amount | None]]  # year, total, CV
     stations: list[tuple[str, float, float]]  # name, and km east and north in EPSG:3338
@@ -62,6 +68,8 @@ class _Content(Settings):
     def _hangs_together(self) -> Self:
         if set(self.parameters) != set(Parameters._fields):
             raise ValueError(f"parameters must be {', '.join(Parameters._fields)}")
+        if not isinstance(self.choices.get("corners"), bool):
+            raise ValueError("choices must tell of corners")
         if sorted({station for _, station, _ in self.tows}) != [s[0] for s in self.stations]:
             raise ValueError("stations must be those of the tows, in order")
         if len({tow[:2] for tow in self.tows}) < len(self.tows):
@@ -86,6 +94,8 @@ def write_fit(fit: Fitted, path: Path) -> None:
         stock=seen.stock,
         species_code=seen.species_code,
         definition=seen.definition,
+        choices=fit.choices,
+        simulated=SIMULATED in fit.notes,
         group=seen.group,
         measure=seen.measure,
         last_year=fit.last_year,
@@ -93,7 +103,8 @@ def write_fit(fit: Fitted, path: Path) -> None:
         covariance=estimate.covariance.tolist(),
         gradient=estimate.gradient.tolist(),
         objective=estimate.objective,
-        notes=[(level_of(text), str(text)) for text in fit.notes],
+        index=_index(fit).tolist(),
+        notes=[(level_of(text), str(text)) for text in fit.notes if text != SIMULATED],
         design=_rows(seen.design),
         stations=_rows(seen.stations.reset_index()),
         tows=_rows(seen.tows),
@@ -127,8 +138,25 @@ def read_fit(path: Path) -> Fitted:
     except (ArithmeticError, ValueError, FitError) as error:
         raise mismatch from error
     notes: list[str] = [Note(text, level) for level, text in content.notes]
+    if content.simulated:
+        notes.insert(0, SIMULATED)
     cells = Cells.of(seen.knots_km, seen.ground)
-    return Fitted(seen, estimate, laplace.mode, content.last_year, cells, notes)
+    fit = Fitted(seen, estimate, laplace.mode, content.last_year, cells, content.choices, notes)
+    then, now = np.array(content.index), _index(fit)
+    if then.shape != now.shape:
+        raise mismatch
+    if not np.allclose(then, now, rtol=1e-3, atol=0):
+        changed = (
+            f"The index from {path.name} is not the one that {content.written_by} saved in it. "
+            "Figures made from it then will differ from those made now."
+        )
+        notes.append(Note(changed, "warning"))
+    return fit
+
+
+def _index(fit: Fitted) -> Floats:
+    whole = fit.cells.nmi2
+    return np.column_stack([fit.years, fit.total(whole), fit.log_sd(whole)])
 
 
 def _unsealed(path: Path) -> dict[str, Any]:

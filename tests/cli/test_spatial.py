@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,7 +15,7 @@ FIT = FILES / "simulated_spatial_fit_format_1.json"
 @pytest.fixture(scope="module")
 def tows(tmp_path_factory):
     file = tmp_path_factory.mktemp("sparse") / "tows.csv"
-    crabgeo.simulate_sparse_stock(years=8).densities.to_csv(file, index=False)
+    crabgeo.simulate_sparse_stock(years=8).densities.query("year < 2020").to_csv(file, index=False)
     return file
 
 
@@ -77,10 +79,34 @@ def test_pounds(cli):
     assert pounds.biomass_mlb.to_numpy() == pytest.approx(tonnes.biomass_t / 453.59237)
 
 
-def test_a_fit_is_refused_once_the_stock_file_has_another_boundary(cli, tmp_path):
-    edited = STOCK_FILE.read_text().replace('"pibkc-stock-area"', '"pihcz"', 1)
-    (tmp_path / "stock.toml").write_text(edited)
-    assert "a stock whose boundary_km2 is" in cli("spatial stock.toml --fit", FIT).err
+@pytest.mark.parametrize(
+    ("pattern", "edit", "key"),
+    [
+        ('"pibkc-stock-area"', '"pihcz"', "boundary_km2"),
+        (r"\ba = [\d.]+", "a = 0.0009", "weights.male.a"),
+    ],
+)
+def test_a_fit_is_refused_once_the_stock_file_is_edited(cli, tmp_path, pattern, edit, key):
+    (tmp_path / "stock.toml").write_text(re.sub(pattern, edit, STOCK_FILE.read_text(), count=1))
+    assert f"a stock whose {key} is" in cli("spatial stock.toml --fit", FIT).err
+
+
+def test_a_saved_fit_keeps_its_group_and_its_lack_of_corner_stations(cli, tows, tmp_path):
+    table = pd.read_csv(tows)
+    pd.concat([table, table.assign(group="legal_male")]).to_csv("both.csv", index=False)
+    first = cli("spatial", STOCK_FILE, "both.csv --index legal_male --no-corners --save a.json")
+    study = "sensitivity", STOCK_FILE, "--fit a.json --index legal_male --bmsy-years 2016-2018"
+    assert "made without the corner stations" in cli(*study).err
+    assert "give the files too" in cli(*study, "--no-corners --missing-stations empty").err
+    table = cli(*study, "--no-corners --vary corners").table
+    assert table.biomass_t[0] == pytest.approx(first.table.biomass_t.iloc[-1])
+    assert "need another fit" in table.note[1]
+    for files in ("both.csv", ""):
+        options = "--style model --fit a.json --no-corners --cell-km 20 --out a.tif"
+        mapped = cli("map density", STOCK_FILE, files, options)
+        assert mapped.status == 0
+        assert "biomass of legal_male" in mapped.err
+    assert "Give the survey's files" in cli("map density", STOCK_FILE, "--out d.png").err
 
 
 def test_a_fit_of_other_tows_is_refused(cli, tows, saved):

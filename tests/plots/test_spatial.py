@@ -36,6 +36,7 @@ def test_the_index_is_drawn_as_its_table_has_it():
     table = fit.through(2025).index("pihcz", level=0.8)
     (chart,) = crabgeo.plot_spatial(table).axes
     assert chart.lines[0].get_ydata().tolist() == table.biomass_t.tolist()
+    assert "king crab: mature males, within pihcz" in chart.get_title(loc="left")
     labels = chart.get_legend_handles_labels()[1]
     assert {"Its 80% lognormal interval", "Projected"} <= set(labels)
     assert len(crabgeo.plot_spatial(fit.draws(draws=7)).axes[0].lines) == 8

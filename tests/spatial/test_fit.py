@@ -96,6 +96,11 @@ def test_a_boundary_far_smaller_than_a_cell_gets_a_warning(fit):
     assert warned(fit.index(shapely.box(-169.6, 57.1, -169.5, 57.2)), "less than a station")
 
 
+def test_a_boundary_where_no_crab_was_ever_caught_gets_a_warning(fit):
+    assert warned(fit.index(shapely.box(-169, 55, -167, 56.1)), "has ever caught mature_male")
+    assert not warned(fit.index("pihcz"))
+
+
 def test_boundaries_share_their_draws(fit):
     whole, zone, rest = (
         fit.draws(**area, draws=400, seed=3).pivot_table("biomass_t", "draw", "year")
@@ -141,6 +146,10 @@ def test_projected_years_leave_the_rest_alone_and_are_labelled(fit):
     assert index.log_sd[7:].is_monotonic_increasing
     assert said(index, "Projected past the last survey: 2024–2026")
     assert said(index, "Exploratory")
+    rise = index.biomass_t.iloc[-1] / index.biomass_t[7] - 1
+    limit = crabgeo.estimate_ofl(STOCK_FILE, fit=fit, bmsy_years="2016-2019", year=2026)
+    for result in (index, limit):
+        assert warned(result, f"changes by {rise:+.0%} to 2026. That is no forecast")
     assert index[["exploratory", "simulated"]].all(axis=None)
 
 
@@ -193,22 +202,18 @@ def test_numbers_of_any_group_from_specimens(simulated):
     assert heard[-1][0] == heard[-1][1]
 
 
-def test_area_far_from_every_station_is_left_out_with_a_warning(tows):
+def test_far_area_and_stations_beyond_the_stock_are_left_out_with_a_warning(tows):
     eastern = tows[(tows.longitude > -171) & (tows.year < 2020)]
-    fit = crabgeo.fit_spatial_model(STOCK_FILE, eastern, missing_stations="untowed")
-    assert warned(fit, "from any station that was towed twice")
-    assert fit.index().area_nmi2[0] < 23_000
-
-
-def test_stations_beyond_the_stock_are_left_out_with_a_warning(tows):
-    early = tows[tows.year < 2020]
     longitude, latitude = grid.nominal_position("H-03")
-    beyond = early[early.station == "H-01"].assign(
+    beyond = eastern[eastern.station == "H-01"].assign(
         station="H-03", longitude=longitude, latitude=latitude
     )
-    fit = crabgeo.fit_spatial_model(STOCK_FILE, pd.concat([early, beyond]))
+    both = pd.concat([eastern, beyond])
+    fit = crabgeo.fit_spatial_model(STOCK_FILE, both, missing_stations="untowed")
+    assert warned(fit, "from any station that was towed twice")
+    assert fit.index().area_nmi2[0] < 23_000
     assert warned(fit.index(shapely.box(-171, 56, -165, 58)), "1 station beyond the stock's own")
-    assert not warned(fit.index("pibkc-stock-area"))
+    assert not warned(fit.index("pibkc-stock-area"), "beyond the stock's own")
 
 
 def test_what_it_cannot_fit_is_refused_at_once(tows, monkeypatch):

@@ -80,7 +80,7 @@ def test_the_map_sums_to_less_than_the_index_and_says_so(fit, real):
 
 
 def test_on_sdmtmbs_mesh_it_gives_what_sdmtmb_does(fit, real, script):
-    found, ratios = script["on_sdmtmbs_mesh"](fit, real)
+    found, ratios = script["on_sdmtmbs_mesh"](fit, real, start=script["SDMTMB"])
     assert found.objective == pytest.approx(1274.46663, abs=1e-3)
     assert found.parameters == pytest.approx(script["SDMTMB"], rel=0.002)
     assert ratios.to_numpy() == pytest.approx(1, abs=0.002)

@@ -3,7 +3,7 @@ import pickle
 
 import pandas as pd
 import pytest
-from helpers import FILES, said
+from helpers import FILES, said, warned
 
 import crabgeo
 from crabgeo.spatial import saved
@@ -29,8 +29,19 @@ def test_format_1_gives_what_it_gave_when_it_was_saved(fit):
     last = fit.index("pihcz").iloc[-1]
     assert (last.biomass_t, last.log_sd) == pytest.approx((29.74324, 1.165918), rel=1e-5)
     assert said(fit, "These data are simulated")
+    assert not fit.warnings
     assert "mature_male, 2016–2023" in repr(fit)
     assert "range_km" in fit._repr_html_()
+
+
+def test_a_simulated_fit_says_so_whatever_its_notes(tmp_path):
+    assert crabgeo.load_spatial_fit(rewritten(tmp_path, notes=[])).index().simulated.all()
+
+
+def test_an_index_that_is_no_longer_the_one_saved_gets_a_warning(tmp_path):
+    then = json.loads(FORMAT_1.read_text())["index"]
+    index = [[year, total * 1.01, log_sd] for year, total, log_sd in then]
+    assert warned(crabgeo.load_spatial_fit(rewritten(tmp_path, index=index)), "is not the one that")
 
 
 def test_a_fit_comes_back_as_it_was_saved(fit, tmp_path):
@@ -53,6 +64,8 @@ def test_a_fit_comes_back_as_it_was_saved(fit, tmp_path):
         ({"parameters": {"range_km": 100}}, "parameters must be"),
         ({"parameters": dict.fromkeys(saved.Parameters._fields, -1)}, "not those of its data"),
         ({"last_year": 2020}, "a tow is after last_year"),
+        ({"choices": {}}, "choices must tell of corners"),
+        ({"index": []}, "not those of its data"),
         ({"stations": []}, "stations must be those of the tows"),
         ({"covariance": [[-1] * 7] * 7}, "covariance is not"),
         ({"surveyed": "POINT (1 1)"}, "not a polygon"),

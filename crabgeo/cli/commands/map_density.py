@@ -11,8 +11,8 @@ from crabgeo.cli.commands.map_options import Credit, Decades, Dpi, Years, save_m
 from crabgeo.cli.options import (
     AREA,
     STRATA,
+    AnyFiles,
     Columns,
-    Files,
     Group,
     Stock,
     option,
@@ -29,10 +29,10 @@ _RASTERS = (".tif", ".tiff")
 @with_options(AREA, STRATA)
 def density(
     stock: Stock,
-    files: Files,
     out: Annotated[
         Path, option("--out", "FILE", "A .png, .pdf or .svg file, or .tif for a surface.")
     ],
+    files: AnyFiles = None,
     year: Years = None,
     decades: Decades = False,
     group: Group = None,
@@ -55,7 +55,10 @@ def density(
     check_target(out, PICTURES + _RASTERS, options)
     if fit and style != "model":
         raise InputError("--fit goes with --style model.")
-    data, options = read(files, column), options | {"group": group, "measure": measure}
+    if not files and fit is None:
+        raise InputError("Give the survey's files, or with --style model a saved fit as --fit.")
+    data: Any = read(files, column) if files else None
+    options |= {"group": group, "measure": measure}
     if out.suffix.lower() in _RASTERS:
         if decades or not (year is None or year.isdecimal()):
             raise InputError("A GeoTIFF holds one year. Give it as --year 1990.")

@@ -128,7 +128,3 @@ def _check_choices(
         )
     if not has_files and fit is None:
         raise InputError("Give the survey's files, or a saved fit with --fit.")
-    if not has_files and options.keys() - AREA.keys():
-        raise InputError(
-            "A saved fit has its own tows. To check them against other options, give the files too."
-        )
