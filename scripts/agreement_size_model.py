@@ -9,6 +9,7 @@ import numpy as np
 import crabgeo
 from crabgeo.size_model.fitting import fit_run
 from crabgeo.size_model.gmacs.estimates import read_estimates
+from crabgeo.size_model.model import run_behind, state_behind
 from crabgeo.size_model.part import refit_part, scaled_run, shifted_start
 from crabgeo.size_model.state import State, state_of
 
@@ -37,7 +38,7 @@ def rows(data_folder: Path) -> Iterator[Row]:
 
 
 def _refit(folder: Path, title: str) -> Iterator[Row]:
-    ours = crabgeo.run_size_model(folder, fit=True).state
+    ours = state_behind(crabgeo.run_size_model(folder, fit=True))
     (path,) = folder.glob("Gmacsall*.out")
     theirs, text = read_estimates(path, ours.run), path.read_text(encoding="latin-1")
     yield f"{title}: objective", f"{theirs.objective:,.4f}", f"{ours.objective:,.4f}"
@@ -67,15 +68,15 @@ def _refit(folder: Path, title: str) -> Iterator[Row]:
 
 def _halves(folder: Path) -> Iterator[Row]:
     model = crabgeo.run_size_model(folder)
-    years = model.run.structure.survey_years
+    years = run_behind(model).structure.survey_years
     title = "Half of Bristol Bay 24.0c.2, {} (unpublished): objective; B_MSY; MMB; F_OFL; OFL"
     part = refit_part(model, years, 0.5, 0.2, 1.0, rule="plain")
-    yield title.format("both surveys halved"), _HALF, _figures(part.model.state)
+    yield title.format("both surveys halved"), _HALF, _figures(state_behind(part.model))
 
     half, scaled = np.full(len(years), 0.5), [True, False]
-    run = scaled_run(model.run, half, half, scaled)
+    run = scaled_run(run_behind(model), half, half, scaled)
     minimum = fit_run(
-        run, shifted_start(model.state, 0.5, [True, True]), by_phases=False, errors=False
+        run, shifted_start(state_behind(model), 0.5, [True, True]), by_phases=False, errors=False
     )
     wrongly = title.format("with the BSFRF survey wrongly left whole")
     yield wrongly, _HALF_OF_ONE_SURVEY, _figures(state_of(run, minimum))

@@ -77,11 +77,11 @@ class StockData:
         if (folder := self.options.get("size_model")) is None:
             return None
         from crabgeo.harvest.gmacs import check_run_is_of
-        from crabgeo.size_model.model import run_size_model
+        from crabgeo.size_model.model import run_behind, run_size_model
 
         with collecting(alone=True):  # each result has its own notes
             model = run_size_model(folder)
-        check_run_is_of(self.stock, model.run.stock_name)
+        check_run_is_of(self.stock, run_behind(model).stock_name)
         if self.options.get("year") not in (None, model.status.year):
             raise InputError(
                 f"This size model assesses {model.status.year}, which its data settle. Leave out "

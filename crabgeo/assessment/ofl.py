@@ -87,7 +87,9 @@ def abc_rule_of(
     if buffer is not None and p_star is not None:
         warn("--p-star sets the ABC, so --buffer was not used.")
     if buffer is None and data.size_model is not None:
-        buffer = round(1 - data.size_model.run.management.abc_share, 12)
+        from crabgeo.size_model.model import run_behind
+
+        buffer = round(1 - run_behind(data.size_model).management.abc_share, 12)
     return AbcRule(data.stock.abc_buffer if buffer is None else buffer, p_star, draws, seed)
 
 

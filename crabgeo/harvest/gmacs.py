@@ -13,7 +13,7 @@ from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note, spans, warn
 from crabgeo.harvest.numbers import AtSize, Numbers
 from crabgeo.harvest.rule import apply_strategy, reference_mean, strategy_of, tell_source
-from crabgeo.size_model.model import SizeModel, run_size_model
+from crabgeo.size_model.model import SizeModel, run_behind, run_size_model, state_behind
 from crabgeo.stocks.stock import Sizes, Stock, StockLike, built_in_stocks, load_stock
 from crabgeo.stocks.strategy import Strategy
 
@@ -28,7 +28,7 @@ def read_gmacs_folder(stock: Stock, folder: Path) -> Numbers:
 
 def stock_of_run(model: SizeModel) -> Stock | None:
     """Give the built-in stock that a run names, if it has a harvest strategy."""
-    named = _stock_named(model.run.stock_name)
+    named = _stock_named(run_behind(model).stock_name)
     return named if named and named.harvest else None
 
 
@@ -70,7 +70,7 @@ def state_rule(stock: StockLike, model: SizeModel) -> Callable[[Floats], Floats]
         reference = strategy.reference.model_copy(update={"mean_crab": mean})
         strategy = strategy.model_copy(update={"reference": reference})
     tell_source(strategy)
-    return partial(_ceilings, strategy, stock.sizes, model.at_survey.edges_mm)
+    return partial(_ceilings, strategy, stock.sizes, run_behind(model).structure.edges_mm)
 
 
 def _ceilings(strategy: Strategy, sizes: Sizes, edges_mm: Floats, crab: Floats) -> Floats:
@@ -79,9 +79,9 @@ def _ceilings(strategy: Strategy, sizes: Sizes, edges_mm: Floats, crab: Floats) 
 
 
 def _numbers_of(stock: Stock, model: SizeModel) -> Numbers:
-    check_run_is_of(stock, model.run.stock_name)
-    seen = model.at_survey
-    return _by_sex(seen.years, seen.edges_mm, seen.crab)
+    run, crab = run_behind(model), state_behind(model).population.at_survey
+    check_run_is_of(stock, run.stock_name)
+    return _by_sex(run.structure.survey_years, run.structure.edges_mm, crab)
 
 
 def _by_sex(years: Ints, edges_mm: Floats, crab: Floats) -> Numbers:

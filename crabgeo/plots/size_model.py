@@ -45,6 +45,7 @@ _CHECKS = {
     "rise": checks.draw_profile,
     "minimum": checks.draw_jitter,
 }
+_LINE_WIDTHS = (3, 2.2, 1.5, 0.9, 0.9)  # so that policies which coincide all show
 _POLICIES = {
     "no_fishing": "No directed fishing",
     "three_quarters_f_msy": r"75% of $\mathrm{F_{MSY}}$",
@@ -149,8 +150,9 @@ def plot_projection(
     ]
     policies = list(table.groupby("policy", sort=False))
     for chart, (column, title, measure) in zip(axes, panels, strict=False):
-        for (name, own), colour in zip(policies, COLOURS, strict=False):
-            chart.plot(own.year, own[column], ".-", color=colour, ms=3, label=_policy_text(name))
+        for (name, own), colour, line_width in zip(policies, COLOURS, _LINE_WIDTHS, strict=False):
+            text = _policy_text(name)
+            chart.plot(own.year, own[column], ".-", color=colour, ms=3, lw=line_width, label=text)
             if column == "mmb_t" and has_spread:
                 chart.fill_between(
                     own.year, own.lower_t, own.upper_t, color=colour, alpha=0.1, lw=0

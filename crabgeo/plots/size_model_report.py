@@ -8,7 +8,7 @@ import pandas as pd
 
 from crabgeo.plots.drawing import Drawing
 from crabgeo.plots.size_model import plot_projection, plot_size_model
-from crabgeo.size_model.model import SizeModel
+from crabgeo.size_model.model import SizeModel, run_behind
 
 _PICTURES = {
     "biomass": "Mature male biomass at mating, against the proxy for B_MSY.",
@@ -61,9 +61,9 @@ def size_model_section(
 ) -> SizeModelSection:
     """Gather a model's pictures and tables, with those of any ``projection`` of it."""
     captions = dict(_PICTURES)
-    if not model.run.observations.sizes:
+    if not run_behind(model).observations.sizes:
         del captions["sizes"], captions["size-residuals"]
-    if len(model.run.structure.years) < _FEWEST_YEARS_FOR_RECRUITMENT:
+    if len(run_behind(model).structure.years) < _FEWEST_YEARS_FOR_RECRUITMENT:
         del captions["recruitment"]
     pictures = [
         SizeModelPicture(

@@ -26,7 +26,7 @@ from crabgeo.plots.drawing import (
     year_axis,
 )
 from crabgeo.plots.size_model_fits import fleet_text
-from crabgeo.size_model.model import SizeModel
+from crabgeo.size_model.model import SizeModel, run_behind
 from crabgeo.size_model.tables import LEVEL
 
 MMB_LABEL = "Mature male biomass (t)"
@@ -36,7 +36,7 @@ _PERIOD_STYLES: tuple[Any, ...] = ("-", "--", ":", "-.")
 
 def _target(model: SizeModel, letter: str) -> str:
     """Name B_MSY or F_MSY by its proxy, as B35%."""
-    plan = model.run.management
+    plan = run_behind(model).management
     proxy = f"{100 * plan.spr_target:.0f}\\%" if plan.tier == 3 else "MSY"
     return f"$\\mathrm{{{letter}_{{{proxy}}}}}$"
 
@@ -98,7 +98,7 @@ def draw_recruitment(model: SizeModel, ax: Where, lag_years: int) -> list[Axes]:
 
 def draw_path(model: SizeModel, ax: Where) -> list[Axes]:
     """Draw each year's directed F against its biomass, over the control rule."""
-    table, status, plan = model.table("biomass"), model.status, model.run.management
+    table, status, plan = model.table("biomass"), model.status, run_behind(model).management
     (chart,) = axes = charts(ax, height=4)
     ratio, f = table.mmb_t / status.bmsy_t, table.directed_f
     widest = 1.08 * max(ratio.max(), status.status_ratio, 1.3)

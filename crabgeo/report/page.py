@@ -131,7 +131,10 @@ def assumptions_of(data: StockData) -> dict[str, str]:
 
 
 def _size_model_assumptions(model: "SizeModel") -> dict[str, str]:
-    run, plan = model.run, model.run.management
+    from crabgeo.size_model.model import run_behind
+
+    run = run_behind(model)
+    plan = run.management
     target, averaged = f"γ = {plan.gamma:g}", "B_MSY years"
     if plan.tier == 3:
         target, averaged = f"F{plan.spr_target:.0%}", "Years of mean recruitment"

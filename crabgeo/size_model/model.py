@@ -7,20 +7,20 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from crabgeo.base import caps
 from crabgeo.base.checks import check_draws, normal_quantile
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, OutputError, unknown
-from crabgeo.base.notes import HasNotes, count, label, note, noted, some, warn, with_notes
+from crabgeo.base.notes import HasNotes, count, label, note, noted, some, spans, warn, with_notes
 from crabgeo.base.output import new_file
 from crabgeo.base.parallel import Progress
 from crabgeo.size_model import diagnostics, projection
 from crabgeo.size_model.fitting import fit_run, minimum_at
 from crabgeo.size_model.gmacs.estimates import par_text
 from crabgeo.size_model.gmacs.folder import read_run
-from crabgeo.size_model.population import SurveyNumbers
 from crabgeo.size_model.published import published_state, starting_values
 from crabgeo.size_model.reference import Status
 from crabgeo.size_model.run import Run
@@ -44,10 +44,6 @@ class SizeModel(HasNotes):
         The negative log of the posterior, with GMACS's constants.
     on_bounds : list of str
         The estimated parameters that lie on a bound.
-    at_survey : SurveyNumbers
-        ``crab[year, sex, class]`` at each survey, with its ``years`` and ``edges_mm``.
-    run : Run
-        The inputs as they were read.
     notes, warnings : list of str
         What was assumed, and what may make the answer other than you think.
 
@@ -60,33 +56,27 @@ class SizeModel(HasNotes):
     (2024, 25)
     """
 
-    state: State
+    _state: State
     notes: list[str] = field(default_factory=list)
 
     @property
-    def run(self) -> Run:
-        return self.state.run
-
-    @property
     def status(self) -> Status:
-        return self.state.status
+        """The reference points, and the limits for the year after the last."""
+        return self._state.status
 
     @property
     def objective(self) -> float:
-        return self.state.objective
+        """The negative log of the posterior."""
+        return self._state.objective
 
     @property
     def on_bounds(self) -> list[str]:
-        return self.run.parameters.named(self.state.on_bounds)
-
-    @property
-    def at_survey(self) -> SurveyNumbers:
-        structure = self.run.structure
-        crab = self.state.population.at_survey
-        return SurveyNumbers(structure.survey_years, structure.edges_mm, crab)
+        """The estimated parameters that lie on a bound."""
+        return self._state.run.parameters.named(self._state.on_bounds)
 
     def __repr__(self) -> str:
-        status, name = self.status, self.run.stock_name.replace("_", " ") or self.run.folder.name
+        status, run = self.status, self._state.run
+        name = run.stock_name.replace("_", " ") or run.folder.name
         return (
             f"SizeModel({name}, {status.year}: Tier {status.tier}, "
             f"B/B_MSY {status.status_ratio:.2f}, OFL {status.ofl_t:,.1f} t)"
@@ -122,7 +112,7 @@ class SizeModel(HasNotes):
         """
         if name not in TABLES:
             raise unknown("table", name, TABLES)
-        return with_notes(TABLES[name](self.state), self.notes)
+        return with_notes(TABLES[name](self._state), self.notes)
 
     def save_estimates(self, path: str | os.PathLike[str]) -> Path:
         """Write the estimates, so that the model can be run again without a fit.
@@ -139,13 +129,14 @@ class SizeModel(HasNotes):
         """
         if Path(path).suffix.lower() != ".par":
             raise OutputError(f"{path}: estimates are saved as .par.")
+        run = self._state.run
         heading = (
-            f"Number of parameters = {self.run.estimated.sum()} "
+            f"Number of parameters = {run.estimated.sum()} "
             f"Objective function value = {self.objective:.9f} "
-            f"By crabgeo, as GMACS 2.20.{self.run.version}"
+            f"By crabgeo, as GMACS 2.20.{run.version}"
         )
         with new_file(path) as scratch:
-            scratch.write_text(par_text(self.run, self.state.estimates, heading), encoding="ascii")
+            scratch.write_text(par_text(run, self._state.estimates, heading), encoding="ascii")
         return Path(path)
 
     @documented
@@ -194,18 +185,18 @@ class SizeModel(HasNotes):
         note(*self.notes)
         label("These values are projected, with rates held at the projection file's averages.")
         if mean_recruitment:
-            draws = projection.mean_future(self.state, years)
+            draws = projection.mean_future(self._state, years)
         else:
-            draws = projection.draw_futures(self.state, years, replicates, seed)
-            if self.state.errors is None:
+            draws = projection.draw_futures(self._state, years, replicates, seed)
+            if self._state.errors is None:
                 label(
                     "Every future starts from the estimated numbers, so the early intervals are "
                     "too narrow. --standard-errors draws the start too."
                 )
-        policies = projection.policies(self.state, state_rule)
+        policies = projection.policies(self._state, state_rule)
         if constant_f is not None:
             policies["constant_f"] = projection.constant(constant_f)
-        parts = [projection.project(self.state, *each, draws, level) for each in policies.items()]
+        parts = [projection.project(self._state, *each, draws, level) for each in policies.items()]
         table = pd.concat(parts, ignore_index=True)
         if mean_recruitment:  # one future has no spread
             table[["lower_t", "upper_t", "p_overfished", "p_rebuilt"]] = math.nan
@@ -247,7 +238,7 @@ class SizeModel(HasNotes):
                 f"seed of 0 or more; not {starts}, {sd} and {seed}."
             )
         self._before_refits()
-        return diagnostics.jitter(self.state, starts, sd, seed, executor, progress)
+        return diagnostics.jitter(self._state, starts, sd, seed, executor, progress)
 
     @documented
     @noted
@@ -270,7 +261,7 @@ class SizeModel(HasNotes):
             peel 0, and ``mohns_rho``, the mean of that difference in each peel's last year.
         """
         self._before_refits()
-        return diagnostics.retrospective(self.state, peels, executor, progress)
+        return diagnostics.retrospective(self._state, peels, executor, progress)
 
     @documented
     @noted
@@ -300,11 +291,21 @@ class SizeModel(HasNotes):
             ``b_t``, ``bmsy_t``, ``f_ofl``, ``ofl_t``, and each component of the objective.
         """
         self._before_refits()
-        return diagnostics.profile(self.state, parameter, values, executor, progress)
+        return diagnostics.profile(self._state, parameter, values, executor, progress)
 
     def _before_refits(self) -> None:
         casadi()  # so that its absence is told here, and not from a worker
         note(*self.notes)
+
+
+def state_behind(model: SizeModel) -> State:
+    """Give a model's insides, for the figures, the State's rule and the refits of a part."""
+    return model._state
+
+
+def run_behind(model: SizeModel) -> Run:
+    """Give a model's inputs, as they were read."""
+    return model._state.run
 
 
 def check_projection(
@@ -390,6 +391,7 @@ def described(state: State) -> SizeModel:
             "An OFL that does not is a little higher."
         )
     run = state.run
+    _note_discards_left_out(run)
     for name, fishing in zip(run.structure.fleets, run.fishing, strict=True):
         if fishing.fished.any(axis=0).sum() > 1:
             warn(
@@ -398,3 +400,16 @@ def described(state: State) -> SizeModel:
                 "fleet has its F in each."
             )
     return model
+
+
+def _note_discards_left_out(run: Run) -> None:
+    """As in GMACS, a year without a catch row has no handling mortality to average."""
+    plan, structure = run.management, run.structure
+    directed = run.fishing[plan.directed_fleet]
+    idle = np.isin(structure.years, plan.selectivity_years) & ~directed.fished.any(axis=1)
+    if idle.any() and directed.handling_mortality.any():
+        note(
+            f"{structure.fleets[plan.directed_fleet]} has no catch row in "
+            f"{spans(structure.years[idle])}. As in GMACS, its discards count as surviving in "
+            "those years of the average that sets the OFL."
+        )

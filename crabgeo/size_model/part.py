@@ -17,7 +17,7 @@ from crabgeo.base.checks import check_choice
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import SIMULATED, HasNotes, Note, note, noted, spans, warn
 from crabgeo.size_model.fitting import fit_run, minimum_at
-from crabgeo.size_model.model import SizeModel, described
+from crabgeo.size_model.model import SizeModel, described, run_behind, state_behind
 from crabgeo.size_model.population import removals_t
 from crabgeo.size_model.reference import Status
 from crabgeo.size_model.run import Run
@@ -30,6 +30,8 @@ Catches = Mapping[int, Mapping[int, float]]
 _POOLED_SURVEYS = 9
 _PLAIN_SURVEYS = 5
 _SAME_SERIES = 0.02  # the typical difference, as a logarithm, within which two series are one
+_MOST_FILLED = 0.5  # of the model's years, without a warning
+_MOST_EMPTY = 0.2  # of the surveys, likewise
 _PART = (
     "A part's result is an exploratory scenario, not an OFL. It takes the part for a closed "
     "population with the whole stock's sizes, fished in proportion to its biomass."
@@ -93,10 +95,10 @@ def _nearest(surveyed: Ints, years: Ints, number: int) -> Ints:
 def whole_stock(model: SizeModel, *, errors: bool = False) -> Part:
     """Give the whole stock's result in the form of a part's."""
     note(*model.notes)
-    state = model.state
+    state = state_behind(model)
     if errors and state.errors is None:
         state = state_of(state.run, minimum_at(state.run, state.estimates), as_gmacs=state.as_gmacs)
-        model = replace(model, state=state)
+        model = replace(model, _state=state)
     return _part(model, model, np.ones(len(state.run.structure.years)), 1.0, ())
 
 
@@ -122,7 +124,7 @@ def refit_part(
     surveys' design is not that of the model's index, ``standard_t`` is ``whole_t`` by the latter.
     """
     check_choice("rule for a part of the stock", rule, Rule)
-    run = model.run
+    run = run_behind(model)
     standard_t = whole_t if standard_t is None else standard_t
     surveys = _surveys(run, years, part_t, part_cv, whole_t, standard_t, standard_cv)
     is_whole = not catches and np.allclose(surveys.share, 1, rtol=0, atol=1e-9)
@@ -148,10 +150,11 @@ def refit_part(
     found = surveys.year if rule == "pooled" else surveys.year[surveys.part_t > 0]
     filled = tuple(np.setdiff1d(run.structure.survey_years, found).tolist())
     if filled and not is_whole:
-        note(f"The part's share in {spans(filled)} is that of the nearest surveys.")
-    start = shifted_start(model.state, float(share.mean()), scaled)
+        say = warn if len(filled) > _MOST_FILLED * len(share) else note
+        say(f"The part's share in {spans(filled)} is taken from the surveys of other years.")
+    start = shifted_start(state_behind(model), float(share.mean()), scaled)
     minimum = fit_run(part, start, by_phases=False, errors=errors)
-    refitted = noted(described)(state_of(part, minimum, as_gmacs=model.state.as_gmacs))
+    refitted = noted(described)(state_of(part, minimum, as_gmacs=state_behind(model).as_gmacs))
     refitted.notes.append(scenario)  # so that its tables and figures say so too
     if run.simulated:
         refitted.notes.append(SIMULATED)
@@ -163,7 +166,7 @@ def refit_part(
 def _part(
     model: SizeModel, whole: SizeModel, catch_share: Floats, pooled: float, filled: tuple[int, ...]
 ) -> Part:
-    state = model.state
+    state = state_behind(model)
     retained_t, killed_t = removals_t(state.run, state.population)
     return Part(
         model=model,
@@ -234,8 +237,14 @@ def _with_own_index(part: Run, whole: IndexTable, place: int, surveys: Surveys) 
     value = np.where(surveyed, whole.value * of_standard[row], pooled.value)
     own_cv = _own_cv(whole, surveys, surveyed, row)
     cv = np.where(surveyed & (own_cv > 0), own_cv, whole.cv)
-    if (value == 0).any():
-        note(f"Left out of the index, as the part had no crab: {spans(whole.year[value == 0])}.")
+    empty = np.unique(whole.year[value == 0])
+    if len(empty):
+        note(f"Left out of the index, as the part had no crab: {spans(empty)}.")
+    if len(empty) > _MOST_EMPTY * len(surveys.year):
+        warn(
+            f"The part had no crab in {len(empty)} of {len(surveys.year)} surveys. The model "
+            "cannot fit a zero, so its biomass is likely too high. Widen the boundary."
+        )
     indices = list(part.observations.indices)
     indices[place] = rows_of(replace(whole, value=value, cv=cv), value > 0)
     return replace(part, observations=replace(part.observations, indices=tuple(indices)))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crabgeo.base.arrays import Floats, Ints
+from crabgeo.base.arrays import Floats
 from crabgeo.size_model import rates
 from crabgeo.size_model.parameters import Values
 from crabgeo.size_model.run import Run
@@ -33,15 +33,6 @@ class Population:
     at_survey: Floats  # [year, sex, class]
     in_season: Floats  # [crab year, season, sex, class], at the season's start
     mmb_t: Floats  # [crab year]
-
-
-@dataclass(frozen=True)
-class SurveyNumbers:
-    """The crab at each summer's survey: ``crab[year, sex, class]``, males first."""
-
-    years: Ints
-    edges_mm: Floats
-    crab: Floats
 
 
 def populate(run: Run, values: Values) -> Population:

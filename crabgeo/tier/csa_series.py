@@ -44,10 +44,13 @@ def _given(inputs: Inputs, stage_mm: Sequence[float] | None) -> pd.DataFrame:
     if not inputs.of("size composition"):
         raise InputError(
             "This needs a table of year, recruits, postrecruits and catch, or a size composition "
-            "with a table of removals."
+            "with a table of removals: crab_year, retained_t and retained_number."
         )
     if not inputs.of("removals"):
-        raise InputError("A size composition needs a table of removals, with retained_number.")
+        raise InputError(
+            "A size composition needs a table of removals: crab_year, retained_t and "
+            "retained_number."
+        )
     inputs.note_unused("size composition", "removals")
     sizes = joined(inputs.of("size composition"), "sex", "length_mm", "shell", "stratum")
     stages = stages_from_sizes(sizes, stage_mm)

@@ -59,11 +59,15 @@ def test_dropping_the_corners_changes_the_index_and_not_the_catch(assessed, surv
     assert alone.ofl_t.item() == approx(without.ofl_t)
 
 
-def test_a_parts_figures_are_stamped(survey, folder):
-    part = crabgeo.assess_stock("smbkc", survey, size_model=folder, boundary=BOX, buffer=0.5)
-    section = model_section(workings_of(part), None)
-    assert "Exploratory" in [text.get_text() for text in section.pictures[0].draw().axes[0].texts]
-    assert "abc_t" not in section.tables["size_model_status"]
+def test_a_scenarios_figures_are_stamped(assessed):
+    model = workings_of(assessed).comparison.results[1].size_model.model
+    assert "Exploratory" in [
+        each.get_text() for each in crabgeo.plot_size_model(model).axes[0].texts
+    ]
+
+
+def test_the_report_gives_one_abc(assessed):
+    assert "abc_t" not in model_section(workings_of(assessed), None).tables["size_model_status"]
 
 
 def test_the_abc_is_the_runs_unless_a_buffer_is_given(folder, tmp_path):

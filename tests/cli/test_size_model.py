@@ -54,8 +54,9 @@ def test_a_check_runs_on_dask_and_is_drawn(cli, real, tmp_path):
     options = "--profile m_male --values 0.23 --figure profile.png --scheduler"
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
     with distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster:
-        table = cli("size-model", real / "gmacs/smbkc", options, cluster.scheduler_address).table
-    assert table.objective.item() == approx(-410.266839, abs=1e-3)
+        result = cli("size-model", real / "gmacs/smbkc", options, cluster.scheduler_address)
+    assert "m_male at 0.23, the end of the values" in result.err
+    assert result.table.objective.item() == approx(-410.266839, abs=1e-3)
     assert (tmp_path / "profile.png").exists()
 
 

@@ -9,7 +9,7 @@ from crabgeo.harvest.ceiling import apply_harvest_strategy
 from crabgeo.harvest.gmacs import state_rule, stock_of_run
 from crabgeo.harvest.numbers import AtSize, Numbers
 from crabgeo.harvest.rule import apply_strategy
-from crabgeo.size_model.model import run_size_model
+from crabgeo.size_model.model import run_size_model, state_behind
 from crabgeo.stocks.strategy import Strategy
 
 MILLION_LB = T_PER_LB * 1e6
@@ -78,7 +78,7 @@ def test_projections_get_the_same_rule(real, name):
     model = run_size_model(real / "gmacs" / name)
     rule = state_rule(stock_of_run(model), model)
     expected = apply_harvest_strategy(name, real / "gmacs" / name).ceiling_crab
-    np.testing.assert_allclose(rule(model.at_survey.crab), expected)
+    np.testing.assert_allclose(rule(state_behind(model).population.at_survey), expected)
     assert expected.max() > 0
 
 

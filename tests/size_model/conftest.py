@@ -14,6 +14,11 @@ def published(real):
 
 
 @pytest.fixture(scope="session")
+def with_errors(real):
+    return run_size_model(real / "gmacs/smbkc", standard_errors=True)
+
+
+@pytest.fixture(scope="session")
 def invented(tmp_path_factory):
     """The folder of the simulated run."""
     return simulate_size_model(tmp_path_factory.mktemp("simulated"))

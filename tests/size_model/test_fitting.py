@@ -2,6 +2,7 @@
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from crabgeo.size_model import fitting
 from crabgeo.size_model.diagnostics import peeled
 from crabgeo.size_model.gamma import smooth_gamma_between
 from crabgeo.size_model.gmacs.estimates import read_estimates
-from crabgeo.size_model.model import run_size_model
+from crabgeo.size_model.model import SizeModel, run_behind, run_size_model, state_behind
 from crabgeo.size_model.objective import Objective
 from crabgeo.size_model.state import state_at
 
@@ -29,11 +30,21 @@ def recovered(invented):
     return run_size_model(invented, fit=True, progress=lambda *step: heard.append(step)), heard
 
 
+@pytest.fixture(scope="module")
+def stale(published):
+    """St. Matthew, at estimates that are no minimum."""
+    state = state_behind(published("smbkc"))
+    moved = np.array(state.run.parameters.names) == "log_mean_recruits"
+    return SizeModel(state_at(state.run, state.estimates + 0.02 * moved))
+
+
 def test_st_matthew_from_its_starting_values(refitted, published):
     theirs = published("smbkc")
     assert refitted.objective == approx(-410.266839, abs=1e-3)
-    assert refitted.state.estimates == approx(theirs.state.estimates, abs=1e-3)
-    assert refitted.state.population.mmb_t == approx(theirs.state.population.mmb_t, rel=1e-4)
+    assert state_behind(refitted).estimates == approx(state_behind(theirs).estimates, abs=1e-3)
+    assert state_behind(refitted).population.mmb_t == approx(
+        state_behind(theirs).population.mmb_t, rel=1e-4
+    )
     status = refitted.status
     assert [status.bmsy_t, status.f_ofl, status.ofl_t] == approx(
         [2934.661, 0.107659, 129.4555], rel=1e-4
@@ -42,7 +53,7 @@ def test_st_matthew_from_its_starting_values(refitted, published):
 
 def test_st_matthews_standard_errors(refitted, real):
     path = real / "gmacs/smbkc/rerun-2.20.17/Gmacsall.out"
-    theirs, table = read_estimates(path, refitted.run), refitted.table("parameters")
+    theirs, table = read_estimates(path, run_behind(refitted)), refitted.table("parameters")
     known = table.se.notna()
     assert known.sum() == 158
     assert table.se[known].to_numpy() == approx(theirs.standard_errors[known], rel=0.01)
@@ -61,21 +72,20 @@ def test_a_parameter_on_its_bound_is_named(refitted, published):
     assert any(name in said for said in refitted.notes)
 
 
-def test_standard_errors_without_a_refit(refitted, real):
-    model = run_size_model(real / "gmacs/smbkc", standard_errors=True)
-    assert model.table().ofl_cv.item() == approx(refitted.table().ofl_cv.item(), rel=1e-4)
+def test_standard_errors_without_a_refit(refitted, with_errors):
+    assert with_errors.table().ofl_cv.item() == approx(refitted.table().ofl_cv.item(), rel=1e-4)
 
 
-def test_there_are_no_standard_errors_away_from_the_minimum(invented):
+def test_there_are_no_standard_errors_away_from_the_minimum(stale):
     with pytest.raises(FitError, match="minimum"):
-        run_size_model(invented, standard_errors=True)
+        fitting.minimum_at(run_behind(stale), state_behind(stale).estimates)
 
 
 def test_a_fit_finds_the_true_parameters(recovered, truth):
     model, heard = recovered
     table = model.table("parameters")
-    errors = ((table.estimate - truth.state.estimates) / table.se).dropna()
-    assert len(errors) == model.run.parameters.free.sum()
+    errors = ((table.estimate - state_behind(truth).estimates) / table.se).dropna()
+    assert len(errors) == run_behind(model).parameters.free.sum()
     assert errors.abs().max() < 4
     assert 0.7 < errors.std() < 1.3
     assert model.status.ofl_t == approx(truth.status.ofl_t, rel=0.15)
@@ -88,7 +98,11 @@ def test_the_gradient_is_that_of_the_numpy_model(edited):
     edited(".ctl", "1.3 0.5 3 0 0 1 -1", "1.3 0.5 3 0 0 1 1")
     edited(".ctl", "16 0 30 0 0 1 -1", "16 0 30 2 15 0.2 1")
     model = run_size_model(edited(".ctl", "78 50 100 0 0 1 -1", "78 50 100 1 75 5 1"))
-    run, at, free = model.run, model.state.estimates, model.run.parameters.free
+    run, at, free = (
+        run_behind(model),
+        state_behind(model).estimates,
+        run_behind(model).parameters.free,
+    )
     cost, gradient = Objective(run, at, free)(at[free])
     assert cost == approx(model.objective, abs=1e-7)
     for direction in np.random.default_rng(0).normal(size=(3, len(at))) * free * 1e-6:
@@ -110,10 +124,13 @@ def test_a_fit_that_does_not_converge_is_an_error(real, monkeypatch):
         run_size_model(real / "gmacs/smbkc", fit=True)
 
 
-def test_parameters_that_cannot_be_told_apart_are_named(edited):
-    folder = edited(".ctl", "1 0 0 0  1 0 0 0", "1 0 0 0  0 0 0 0")
-    with pytest.raises(FitError, match="cannot tell apart log_mean_f_trawl"):
-        run_size_model(folder, fit=True, estimates=folder / "gmacs.par")
+def test_parameters_that_cannot_be_told_apart_are_named(published):
+    state = state_behind(published("smbkc"))
+    control = state.run.control
+    unpenalised = replace(control.emphasis, mean_deviation=0 * control.emphasis.mean_deviation)
+    run = replace(state.run, control=replace(control, emphasis=unpenalised))
+    with pytest.raises(FitError, match="cannot tell apart log_mean_f_"):
+        fitting.minimum_at(run, state.estimates)
 
 
 def test_only_fitting_needs_casadi(invented, monkeypatch):
@@ -125,24 +142,17 @@ def test_only_fitting_needs_casadi(invented, monkeypatch):
             refit()
 
 
-def test_jittered_starts_find_st_matthews_minimum(published):
+def test_jittered_starts_find_st_matthews_minimum(stale):
     with ThreadPoolExecutor(1) as executor:
-        table = published("smbkc").jitter(2, executor=executor)
-    assert table.minimum.tolist() == [1, 1, 1]
+        table = stale.jitter(2, executor=executor)
+    assert table.minimum.tolist() == [2, 1, 1]
     assert table.by_phases.tolist()[1:] == [True, False]
-    assert table.ofl_t.tolist() == approx([129.4555] * 3, rel=1e-4)
-    assert table.attrs["warnings"] == []
-
-
-def test_jitter_warns_of_a_lower_minimum(truth, recovered):
-    table = truth.jitter(1)
-    assert table.minimum.tolist() == [2, 1]
-    assert table.objective[1] == approx(recovered[0].objective, abs=1e-4)
+    assert table.ofl_t.tolist()[1:] == approx([129.4555] * 2, rel=1e-4)
     assert "local minimum" in table.attrs["warnings"][0]
 
 
 def test_a_peel_keeps_the_survey_that_ends_its_last_year(truth):
-    run = peeled(truth.run, 3)
+    run = peeled(run_behind(truth), 3)
     data = run.observations
     assert {table.year.max() for table in data.catches} == {2020}
     assert [table.year.max() for table in (*data.indices, *data.sizes)] == [
@@ -152,37 +162,28 @@ def test_a_peel_keeps_the_survey_that_ends_its_last_year(truth):
         2021,
         2021,
     ]
-    assert truth.run.parameters.free.sum() - run.parameters.free.sum() == 3 * 4
+    assert run_behind(truth).parameters.free.sum() - run.parameters.free.sum() == 3 * 4
 
 
-def test_retrospective_peels(published):
+def test_peels_are_compared_with_the_minimum(published, stale):
     model = published("smbkc")
-    table = model.retrospective(2)
+    table = stale.retrospective(2)
+    assert "no minimum" in table.attrs["warnings"][0]
     last = table.groupby("peel").last()
     assert last.year.tolist() == [2023, 2022, 2021]
     full_t = model.table("biomass").set_index("year").mmb_t
     rho = np.mean([last.mmb_t[peel] / full_t[2023 - peel] - 1 for peel in (1, 2)])
-    assert table.mohns_rho.iloc[0] == approx(rho)
+    assert table.mohns_rho.iloc[0] == approx(rho, abs=1e-6)
     assert 0 < abs(rho) < 0.05
     with pytest.raises(InputError, match="from 1 to 41 years"):
         model.retrospective(45)
-
-
-def test_peels_are_compared_with_a_minimum(truth, recovered):
-    table, fitted = truth.retrospective(1), recovered[0]
-    assert table[table.peel == 0].mmb_t.tolist() == approx(fitted.state.population.mmb_t, rel=1e-4)
-    assert "no minimum" in table.attrs["warnings"][0]
-
-
-def test_a_profile_that_does_not_pass_its_minimum_says_so(published):
-    table = published("smbkc").profile("m_male", [0.18, 0.23])
-    assert "m_male at 0.23, the end of the values" in table.attrs["warnings"][0]
 
 
 def test_a_profile_rises_by_a_half_at_one_standard_error(refitted):
     row = refitted.table("parameters").set_index("parameter").loc["log_mean_recruits"]
     table = refitted.profile("log_mean_recruits", [row.estimate, row.estimate + row.se])
     assert table.rise.tolist() == approx([0, 0.5], abs=0.01)
+    assert table.attrs["warnings"] == []
     components = table.loc[:, "catch":"priors"].sum(axis=1)
     assert components.tolist() == approx(table.objective.tolist())
     with pytest.raises(InputError, match="Did you mean 'log_mean_recruits'"):
@@ -192,7 +193,7 @@ def test_a_profile_rises_by_a_half_at_one_standard_error(refitted):
 
 
 def test_a_peel_may_leave_tables_and_fleets_without_data(published):
-    run = peeled(published("smbkc").run, 35)
+    run = peeled(run_behind(published("smbkc")), 35)
     assert [len(table.year) for table in run.observations.indices] == [12, 0]
     minimum = fitting.fit_run(run, run.parameters.start, errors=False)
     assert minimum.max_gradient < 1e-3

@@ -9,7 +9,7 @@ from pytest import approx
 
 from crabgeo.base.errors import InputError, WrongTypeError
 from crabgeo.size_model.gmacs.folder import is_run, read_run
-from crabgeo.size_model.model import run_size_model
+from crabgeo.size_model.model import run_behind, run_size_model
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_the_version_comes_from_the_user_or_the_results_or_is_assumed(real, tmp_
     for name in ("gmacs.dat", "sm24.dat", "sm24.prj", "gmacs.par", "rerun-2.20.17/sm24.ctl"):
         shutil.copyfile(source / name, tmp_path / name.split("/")[-1])
     assumed = run_size_model(tmp_path)
-    assert assumed.run.version == 26
+    assert run_behind(assumed).version == 26
     assert "taken as 2.20.26" in assumed.warnings[0]
     assert read_run(tmp_path, "2.20.20").version == 20
     with pytest.raises(InputError, match=r"2\.20\.15 to 2\.20\.26, not for 2\.20\.14"):
@@ -86,7 +86,7 @@ def test_the_version_comes_from_the_user_or_the_results_or_is_assumed(real, tmp_
 
     shutil.copyfile(source / "rerun-2.20.17/Gmacsall.out", tmp_path / "Gmacsall.out")
     reported = run_size_model(tmp_path)
-    assert (reported.run.version, reported.warnings) == (17, [])
+    assert (run_behind(reported).version, reported.warnings) == (17, [])
     assert reported.objective == approx(-410.266839, abs=1e-4)
 
 

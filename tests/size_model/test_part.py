@@ -96,6 +96,13 @@ def test_another_groups_biomass_gives_shares_and_a_warning(published, survey):
     assert "not the model's own index" in part.warnings[0]
 
 
+def test_few_surveys_and_empty_ones_are_warned_of(published, survey):
+    years, part_t, cv, whole_t = (each[-6:].to_numpy() for each in survey())
+    part = refit_part(published("smbkc"), years, part_t * (years > 2014), cv, whole_t)
+    assert "no crab in 2 of 6 surveys" in part.warnings[0]
+    assert "share in 1978–2012, 2019–2024 is taken from" in part.warnings[1]
+
+
 def test_a_boundary_without_crab_has_no_model(truth):
     years = np.arange(1999, 2025)
     with pytest.raises(InputError, match="No survey found crab"):

@@ -8,15 +8,15 @@ import pytest
 from pytest import approx
 
 from crabgeo.base.errors import InputError
-from crabgeo.size_model.model import run_size_model
+from crabgeo.size_model.model import run_behind, run_size_model, state_behind
 from crabgeo.size_model.projection import coming_year, draw_futures
 from crabgeo.size_model.reference import status
 
 
 @pytest.mark.parametrize(("share", "tier"), [(2, "3a"), (0.5, "3b"), (0.05, "3c")])
 def test_each_level_of_the_control_rule(truth, share, tier):
-    population = truth.state.population
-    verdict = status(truth.run, replace(population, at_survey=share * population.at_survey))
+    population = state_behind(truth).population
+    verdict = status(run_behind(truth), replace(population, at_survey=share * population.at_survey))
     sloping = verdict.f_msy * (verdict.status_ratio - 0.1) / 0.9
     assert verdict.tier == tier
     assert verdict.f_ofl == approx({"3a": verdict.f_msy, "3b": sloping, "3c": 0}[tier])
@@ -55,8 +55,8 @@ def test_the_seed_decides_the_futures(truth):
 
 
 def test_both_sexes_are_resampled_by_year_together(truth):
-    drawn = draw_futures(truth.state, 10, 50, seed=0).recruits.reshape(-1, 2)
-    assert set(map(tuple, drawn)) == set(map(tuple, truth.state.population.recruits[:-1]))
+    drawn = draw_futures(state_behind(truth), 10, 50, seed=0).recruits.reshape(-1, 2)
+    assert set(map(tuple, drawn)) == set(map(tuple, state_behind(truth).population.recruits[:-1]))
 
 
 def test_the_states_ceiling_is_landed_unless_it_passes_the_ofl(truth):
@@ -64,14 +64,14 @@ def test_the_states_ceiling_is_landed_unless_it_passes_the_ofl(truth):
         table = truth.project(1, 2, state_rule=lambda crab: np.full(len(crab), ceiling))
         return table.set_index("policy").directed_f
 
-    year, crab = coming_year(truth.state), truth.at_survey.crab[-1]
+    year, crab = coming_year(state_behind(truth)), state_behind(truth).population.at_survey[-1]
     assert year.taken(year.landed, crab, under(50_000)["state"]).sum() == approx(50_000)
     assert under(0)["state"] == 0
     assert under(1e9)["state"] == under(1e9)["f35"]
 
 
-def test_st_matthew_rebuilds_sooner_without_fishing(real):
-    model = run_size_model(real / "gmacs/smbkc", standard_errors=True)
+def test_st_matthew_rebuilds_sooner_without_fishing(with_errors):
+    model = with_errors
     table = model.project(15)
     years = table.groupby("policy", sort=False).years_to_rebuild.first()
     assert years.index.tolist() == ["no_fishing", "three_quarters_f_msy", "f_msy"]

@@ -11,7 +11,7 @@ from scipy.special import expit
 
 from crabgeo.base.units import T_PER_LB
 from crabgeo.size_model.gamma import gamma_between
-from crabgeo.size_model.model import run_size_model
+from crabgeo.size_model.model import run_behind, run_size_model
 from crabgeo.size_model.parameters import Values
 from crabgeo.size_model.population import size_transition
 from crabgeo.size_model.rates import growth
@@ -160,7 +160,7 @@ def test_projections_at_mean_recruitment(published, name, unfished_t, fished_t):
 
 def test_the_reference_points_of_zheng_and_siddeek_2009(published):
     """Their pulse fishery, with their estimates and the increments of today's model."""
-    run = published("bbrkc").run
+    run = run_behind(published("bbrkc"))
     size, edges = run.structure.midpoints_mm, run.structure.edges_mm
     estimates = run.parameters.start.copy()
     estimates[run.parameters.places["increment_scale_male"]] = math.exp(0.6458)

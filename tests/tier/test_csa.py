@@ -4,6 +4,7 @@ import pytest
 from helpers import said
 
 import crabgeo
+from crabgeo.tier import csa
 
 
 def simulate(random, noise, m=0.25, q=1.4, phi=1.0):
@@ -53,7 +54,8 @@ def test_noisy_simulated_data_give_them_back_within_their_errors():
     assert 0.5 < fits.M.std() / fits.M_se.mean() < 2
 
 
-def test_the_profile_peaks_at_the_estimate():
+def test_the_profile_peaks_at_the_estimate(monkeypatch):
+    monkeypatch.setattr(csa, "_PROFILE_STEPS", np.geomspace(1 / 4, 4, 7))
     table = simulate(np.random.default_rng(3), 0.2)[:12]
     fit = crabgeo.fit_catch_survey(table, fix={"q": 1.4}).iloc[0]
     profile = crabgeo.profile_catch_survey(table, "M", fix={"q": 1.4})

@@ -4,6 +4,7 @@ import pytest
 from helpers import ROOT, said
 
 import crabgeo
+from crabgeo.tier import csa
 from crabgeo.tier.csa_four import Biology
 from crabgeo.tier.csa_series import STAGES
 
@@ -63,7 +64,8 @@ def test_noisy_simulated_data_give_them_back_within_their_errors():
     assert 0.4 < fits.M.std() / fits.M_se.mean() < 2
 
 
-def test_the_profile_peaks_at_the_estimate():
+def test_the_profile_peaks_at_the_estimate(monkeypatch):
+    monkeypatch.setattr(csa, "_PROFILE_STEPS", np.geomspace(1 / 4, 4, 7))
     table, fix = simulate(np.random.default_rng(2), 0.1, 6), {"m2": 0.9, "q": 0.8, "M": 0.2}
     fit = crabgeo.fit_catch_survey(table, fix=fix, **KNOWN).iloc[0]
     profile = crabgeo.profile_catch_survey(table, "m1", fix=fix, **KNOWN)
