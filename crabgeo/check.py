@@ -1,5 +1,7 @@
 """How a set of tables is read, with every check that an analysis would make of them."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Unpack
 
@@ -10,7 +12,7 @@ from crabgeo.base.errors import InputError
 from crabgeo.base.notes import at_level, collecting, count, label, note, noted, some, spans, warn
 from crabgeo.fishery.estimate import estimate_bycatch
 from crabgeo.gate.entry import inputs_for
-from crabgeo.readers.inputs import BYCATCH_KINDS, Data, Inputs, Source, as_inputs
+from crabgeo.readers.inputs import BYCATCH_KINDS, SURVEY_KINDS, Data, Inputs, Source, as_inputs
 from crabgeo.readers.joining import removal_rows
 from crabgeo.stocks.stock import Stock, StockLike, load_stock
 from crabgeo.strata.design import Design, DesignOptions
@@ -19,13 +21,18 @@ from crabgeo.survey.hauls import haul_list, link
 from crabgeo.survey.loading import Survey, has_catches, load_survey
 from crabgeo.tier.series import joined, observed, series_rows
 
+_COLUMNS = [
+    "file", "kind", "column", "taken_as", "unit", "unit_from", "n_rows", "n_rows_used", "years",
+    "coverage",
+]  # fmt: skip
+
 
 @documented
 @noted
 def check_inputs(stock: StockLike, data: Data, **options: Unpack[DesignOptions]) -> pd.DataFrame:
     """Show what each table and column is taken for, and run every check on them.
 
-    What an analysis would refuse is refused here, with the same message.
+    What an analysis would refuse is refused here with the same message, for all tables at once.
 
     Parameters
     ----------
@@ -53,15 +60,75 @@ def check_inputs(stock: StockLike, data: Data, **options: Unpack[DesignOptions])
     >>> check_inputs("pibkc", mine)[["column", "taken_as", "unit"]].dropna().values.tolist()
     [['Biomass (1000 lb)', 'biomass_t', 'thousand lb'], ['CV %', 'cv', '%']]
     """
-    stock, design, given = load_stock(stock), Design.of(options), as_inputs(data)
-    if not given.sources:
+    table, refusals = check_all(stock, as_inputs(data), {}, **options)
+    if refusals:
+        raise InputError("\n".join(refusals))
+    return table
+
+
+def check_all(
+    stock: StockLike, given: Inputs, unread: Mapping[str, str], **options: Unpack[DesignOptions]
+) -> tuple[pd.DataFrame, list[str]]:
+    """Check every table, whatever is refused: give the account of them all, and the refusals.
+
+    ``unread`` has the files that could not be read, each with the reason.
+    """
+    if not given.sources and not unread:
         raise InputError("There is no table to check. Give files, folders or data frames.")
-    inputs = inputs_for(stock, given)
-    covered = _check_survey(stock, inputs, design)
-    _check_series(stock, inputs)
-    _check_catch(stock, inputs)
+    stock, design, refused = load_stock(stock), Design.of(options), dict(unread)
+    inputs = _through_gate(stock, given, refused)
+    covered: dict[str, str] = {}
+    with _refusing(inputs.of(*SURVEY_KINDS), refused):
+        covered = _check_survey(stock, inputs, design)
+    with _refusing(inputs.of("recruit series"), refused):
+        _check_recruits(inputs)
+    with _refusing(inputs.of("size composition"), refused):
+        _check_sizes(inputs)
+    with _refusing(inputs.of("biomass series"), refused):
+        _check_series(stock, inputs)
+    with _refusing(inputs.of("removals"), refused):
+        _check_removals(inputs)
+    with _refusing(inputs.of(*BYCATCH_KINDS), refused):
+        _check_bycatch(stock, inputs)
+    passed = replace(inputs, sources=[each for each in inputs.sources if each.name not in refused])
     names = dict.fromkeys(source.name for source in given.sources)
-    return pd.concat([_account(name, given, inputs, covered) for name in names], ignore_index=True)
+    accounts = [_account(name, given, passed, covered) for name in names]
+    accounts += [pd.DataFrame({"file": [name]}) for name in unread if name not in names]
+    table = pd.concat(accounts, ignore_index=True).reindex(columns=_COLUMNS)
+    table = table.astype({"n_rows": "Int64", "n_rows_used": "Int64"})
+    if refused:
+        table["refused"] = table.file.isin(refused)
+        table["n_rows_used"] = table.n_rows_used.mask(table.refused)
+    return table, list(dict.fromkeys(refused.values()))
+
+
+@contextmanager
+def _refusing(sources: list[Source], refused: dict[str, str]) -> Iterator[None]:
+    """Put an error in the block down to some tables, and go on."""
+    try:
+        yield
+    except InputError as error:
+        if not sources:
+            raise
+        refused.update(dict.fromkeys((source.name for source in sources), str(error)))
+
+
+def _through_gate(stock: Stock, given: Inputs, refused: dict[str, str]) -> Inputs:
+    """Give the stock's rows of the tables that pass the gate, and put the others in ``refused``."""
+    with suppress(InputError):
+        return inputs_for(stock, given)
+    passed = replace(given, sources=[])
+    # A table that came among many may be left aside, but only once another of its kind serves.
+    waiting = list(dict.fromkeys(source.name for source in given.sources))
+    for is_last_try in (False, True):
+        for name in list(waiting):
+            own = [source for source in given.sources if source.name == name]
+            with_it = replace(passed, sources=[*passed.sources, *own])
+            with _refusing(own, refused if is_last_try else {}), collecting(alone=True):
+                inputs_for(stock, with_it)
+                passed = with_it
+                waiting.remove(name)
+    return inputs_for(stock, passed)
 
 
 def _account(name: str, given: Inputs, inputs: Inputs, covered: dict[str, str]) -> pd.DataFrame:
@@ -124,9 +191,17 @@ def _between(numbers: pd.Series) -> str:
     return f"{least}" if least == most else f"{least}–{most}"
 
 
-def _check_series(stock: Stock, inputs: Inputs) -> None:
+def _check_recruits(inputs: Inputs) -> None:
     if sources := inputs.of("recruit series"):
         joined(sources)
+
+
+def _check_sizes(inputs: Inputs) -> None:
+    if sources := inputs.of("size composition"):
+        joined(sources, "sex", "length_mm", "shell", "new_shell", "stratum")
+
+
+def _check_series(stock: Stock, inputs: Inputs) -> None:
     if not (sources := inputs.of("biomass series")):
         return
     rows = series_rows(sources, stock.survey.index)
@@ -139,9 +214,12 @@ def _check_series(stock: Stock, inputs: Inputs) -> None:
         )
 
 
-def _check_catch(stock: Stock, inputs: Inputs) -> None:
+def _check_removals(inputs: Inputs) -> None:
     if sources := inputs.of("removals"):
         removal_rows(sources)
+
+
+def _check_bycatch(stock: Stock, inputs: Inputs) -> None:
     if sources := inputs.of(*BYCATCH_KINDS):
         with collecting(alone=True) as heard:
             table = estimate_bycatch(stock, replace(inputs, sources=sources))

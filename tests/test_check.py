@@ -1,5 +1,7 @@
 """``check`` shows how tables are read, and says what an analysis would."""
 
+import io
+
 import pandas as pd
 import pytest
 from helpers import FAULTS, row, warned
@@ -53,3 +55,18 @@ def test_the_command_prints_the_table_and_ends_with_its_warnings(cli):
     result = cli("check pigkc", FAULTS / "series_in_kg.csv")
     assert result.table.taken_as.tolist() == ["year", "biomass_t", "cv"]
     assert result.err.splitlines()[-1].startswith("Warning: series_in_kg.csv")
+
+
+def test_the_command_shows_every_file_and_every_refusal(cli):
+    names = ["pounds.csv", "haul.csv", "series_other_stock.csv", "specimen_plain.csv"]
+    result = cli("check pibkc", *(FAULTS / name for name in names))
+    refused = pd.read_csv(io.StringIO(result.out)).groupby("file").refused.all()
+    assert refused[names].tolist() == [True, False, True, False]
+    errors = [line for line in result.err.splitlines() if line.startswith("Error: ")]
+    assert result.status == 2 and [line.split()[1] for line in errors] == names[::2]
+
+
+def test_python_gets_every_refusal_too():
+    files = ["series_other_stock.csv", "specimen_only.csv"]
+    with pytest.raises(crabgeo.InputError, match=r"(?s)red king crab.*no tow is empty"):
+        check_inputs("pibkc", [FAULTS / name for name in files])

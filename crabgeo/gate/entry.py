@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from crabgeo.base.notes import collecting
+from crabgeo.gate.remarks import warn_of_remarks
+from crabgeo.gate.repeats import without_repeated_fisheries
 from crabgeo.gate.sizes import of_possible_size
 from crabgeo.gate.whose import the_stocks_own
 from crabgeo.readers.inputs import Data, Inputs, as_inputs
@@ -20,5 +22,8 @@ def inputs_for(stock: Stock, data: Data | None, expecting: Sequence[str] = ()) -
         return inputs
     with collecting() as heard:
         sources = [of_possible_size(each, stock) for each in the_stocks_own(inputs.sources, stock)]
+        for source in sources:
+            warn_of_remarks(source, stock)
+        sources = without_repeated_fisheries(sources)
     notes = list(dict.fromkeys([*inputs.notes, *heard]))
     return replace(inputs, sources=sources, notes=notes, checked_for=stock)

@@ -40,6 +40,8 @@ def of_possible_size(source: Source, stock: Stock) -> Source:
     """Refuse what cannot be, warn of what hardly can, and make a false zero unknown."""
     if source.kind == "specimens":
         _check_specimens(source, stock)
+    if source.kind in ("pot lengths", "size composition"):
+        _check_lengths(source.name, source.rows.length_mm, stock)
     if source.kind not in _AMOUNTS:
         return source
     own = source._replace(rows=source.rows[source.rows.own]) if "own" in source.rows else source
@@ -65,17 +67,26 @@ def _check_specimens(source: Source, stock: Stock) -> None:
         )
     sample = rows.iloc[:: len(rows) // 5000 + 1]
     sample = sample[sample.own & (sample.length_mm > 0)]
-    if len(sample) and sample.length_mm.max() < stock.sizes.mature_mm / 4:
-        warn(
-            f"{source.name}: the largest crab is of {sample.length_mm.max():.3g} mm. If sizes are "
-            "in another unit, name it, as in length_cm."
-        )
+    _check_lengths(source.name, sample.length_mm, stock)
     line = stock.weights.male
     times = (sample.weight_g / (line.a * sample.length_mm**line.b))[sample.weight_g > 0]
     if len(times) and not 1 / _FAR_OFF < times.median() < _FAR_OFF:
         raise InputError(
             f"{source.name}: the crab weigh {_times(times.median())} what crab of their length "
             f"do. {_UNIT_ADVICE}"
+        )
+    if (odd := (times > _FAR_OFF) | (times < 1 / _FAR_OFF)).any():
+        warn(
+            f"{source.name}, row {some(times.index[odd], 3)}: the weight is over {_FAR_OFF} times "
+            "more, or less, than that of a crab of this length. Are some rows in another unit?"
+        )
+
+
+def _check_lengths(name: str, length_mm: pd.Series, stock: Stock) -> None:
+    if length_mm.max() < stock.sizes.mature_mm / 4:
+        warn(
+            f"{name}: the largest crab is of {length_mm.max():.3g} mm. If sizes are in another "
+            "unit, name it, as in length_cm."
         )
 
 
@@ -92,9 +103,20 @@ def _check_mean_weight(source: Source) -> None:
         warn(f"{said} hold the same numbers, so they cannot both be right.")
     elif mean_kg > _HEAVIEST_KG:
         weight = f"{mean_kg / 1000:,.3g} t" if mean_kg >= 1000 else f"{mean_kg:.0f} kg"
+        if _is_of_vessels(source):
+            weight = f"over {_HEAVIEST_KG} kg"
         raise InputError(f"{said} make a mean crab of {weight}. {_UNIT_ADVICE}")
     elif mean_kg < _LIGHTEST_MEAN_KG:
-        warn(f"{said} make a mean crab of only {1000 * mean_kg:.2g} g. {_UNIT_ADVICE}")
+        grams = f"only {1000 * mean_kg:.2g}"
+        if _is_of_vessels(source):
+            grams = f"under {1000 * _LIGHTEST_MEAN_KG:g}"
+        warn(f"{said} make a mean crab of {grams} g. {_UNIT_ADVICE}")
+
+
+def _is_of_vessels(source: Source) -> bool:
+    """Tell a table of fishing whose mean crab may be one vessel's catch."""
+    is_told = any(use.taken_as in ("vessel", "vessels", "withheld") for use in source.columns)
+    return is_told and "withheld" in source.rows
 
 
 def _without_false_zeros(source: Source, own: pd.DataFrame) -> Source:

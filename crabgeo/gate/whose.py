@@ -1,6 +1,5 @@
 """Whose rows these are: of which species, district and survey, and from which hauls."""
 
-import re
 from difflib import get_close_matches
 
 import numpy as np
@@ -18,14 +17,11 @@ from crabgeo.stocks.stock import Stock
 
 # In these, a row of another species still tells that a tow was made.
 _OF_TOWS = ("specimens", "catch per haul", "station densities")
+_AMOUNTS = (
+    "sampling_factor", "catch_t", "number", "number_per_nmi2", "biomass_t_per_nmi2", "biomass_t",
+    "abundance", "retained_t", "bycatch_t", "recruits",
+)  # fmt: skip
 _PLACES = ("stat_area", "nmfs_area", "longitude")
-# NMFS's names and numbers for its surveys. The slope survey is in the eastern Bering Sea too.
-_SURVEYS = {
-    "slope": r"bss|78|.*slope.*",
-    "shelf": r"98|143|nbs|.*shelf.*|northernbering.*",
-    "elsewhere": r"goa|ai|47|52|.*gulfofalaska.*|.*aleutian.*",
-    "either": r"ebs|easternbering.*",
-}
 # The shelf survey stops at 200 m, where the slope survey starts; a tow may stray a little.
 _SHALLOWEST_SLOPE_M, _DEEPEST_SHELF_M = 150, 300
 _OFF_SLOPE_DEGREES = 0.5  # well beyond the error of the built-in outline
@@ -68,6 +64,8 @@ def _own_rows(source: Source, stock: Stock) -> Source:
         raise _NotTheStocksError(_whose(source, stock, district))
     if not of_species.all():
         _account_for_species(source.name, rows.species[~of_species], stock)
+    _warn_of_unowned(source, of_species, "species")
+    _warn_of_unowned(source, of_district, "district")
     if (elsewhere := of_species & ~of_district).any():
         note(
             f"{source.name}: {count(elsewhere.sum(), 'row')} of other districts left out "
@@ -88,6 +86,26 @@ def _account_for_species(name: str, others: pd.Series, stock: Stock) -> None:
     unknown = [each.lower() for each in names if not owners.is_known_species(each)]
     if near := get_close_matches(ours.lower(), unknown, cutoff=0.75):
         warn(f"{name}: the rows of '{near[0]}' were left out. If they are {ours}, write that.")
+
+
+def _warn_of_unowned(source: Source, is_ours: Bools, column: str) -> None:
+    """Point to rows that name no owner, in a table that is not all the stock's."""
+    if is_ours.all() or column not in source.rows:
+        return
+    rows = source.rows
+    amounts = rows[[name for name in _AMOUNTS if name in rows]]
+    unowned = rows[column].isna() & (amounts > 0).any(axis="columns")
+    if column == "district":
+        unowned &= ~_has_place(rows)
+    if unowned.any():
+        warn(
+            f"{source.name}, row {some(rows.index[unowned], 3)}: the {column} is empty, and was "
+            "taken for the stock's, though the table has others too. Fill it in."
+        )
+
+
+def _has_place(rows: pd.DataFrame) -> pd.Series:
+    return rows[[column for column in _PLACES if column in rows]].notna().any(axis="columns")
 
 
 def _lists_empty_tows(source: Source, own: Bools) -> bool:
@@ -130,8 +148,7 @@ def _districts(source: Source) -> pd.Series:
     """Give the district of each row that has no other place. A series' stratum may name it."""
     rows = source.rows
     if "district" in rows:
-        placed = rows[[column for column in _PLACES if column in rows]].notna().any(axis="columns")
-        return rows.district.mask(placed)
+        return rows.district.mask(_has_place(rows))
     if source.kind in ("biomass series", "size composition") and rows.stratum.notna().all():
         named = rows.stratum.map(owners.district_name)
         if named.map(owners.is_known_district).all():
@@ -183,12 +200,13 @@ def _hauls_that_count(source: Source, stock: Stock) -> Source:
             f"{source.name}: {count(special.sum(), 'row')} of haul type {types} left out. NMFS's "
             "series has types 0, 3, 4, 17 and 20."
         )
-    return source._replace(rows=rows[~foreign & ~special])
+    return source._replace(rows=rows[~foreign & ~special], other_hauls=rows[foreign | special])
 
 
 def _of_another_survey(rows: pd.DataFrame, kind: str) -> Bools:
     """Mark hauls by their survey's name; failing that by their depth, station and position."""
-    said = rows.survey.map({name: _survey_named(name) for name in rows.survey.dropna().unique()})
+    surveys = rows.survey.dropna().unique()
+    said = rows.survey.map({name: owners.survey_named(name) for name in surveys})
     if (said == "slope").any():
         said = said.replace("either", "shelf")
     names = rows.station.dropna().unique()
@@ -211,11 +229,6 @@ def _far_from_slope(rows: pd.DataFrame) -> Bools:
     shapely.prepare(strata)
     hauls = shapely.points(rows.longitude, rows.latitude)
     return np.asarray(~shapely.dwithin(strata, hauls, _OFF_SLOPE_DEGREES))
-
-
-def _survey_named(text: str) -> str:
-    key = header_key(text)
-    return next((kind for kind, names in _SURVEYS.items() if re.fullmatch(names, key)), "")
 
 
 def _with_sizes(source: Source, stock: Stock) -> pd.DataFrame:

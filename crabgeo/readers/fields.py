@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from crabgeo.base.arrays import Floats
-from crabgeo.base.notes import note
+from crabgeo.base.notes import note, some, warn
 from crabgeo.base.units import KM2_PER_NMI2
 from crabgeo.readers import values
 from crabgeo.readers.table import Table
@@ -25,6 +25,7 @@ _SEXES = {
     "unsexed": 3,
 }
 _BERING_SEA_NMI2 = 700_000
+_LEAST_CV, _GREATEST_CV = 0.02, 3  # a survey's are between about 0.05 and 1
 
 
 def required(table: Table, column: str, found: Floats) -> Floats:
@@ -198,6 +199,28 @@ def lengths(table: Table, column: str = "length_mm") -> Floats:
         found = found.round(6)  # so that 13.5 cm is not a hair under a limit of 135 mm
     unmeasured = found == 0
     return np.where(unmeasured, np.nan, found) if unmeasured.any() else found
+
+
+def cvs(table: Table, column: str) -> Floats:
+    """Read CVs as shares, and catch those that are on the other scale than their header's."""
+    found = table.numbers(column)
+    if column not in table:
+        return found
+    table.refuse(found > 10, column, "is too large for a CV. Write 25% as 0.25")
+    if table.unit_name(column) == "%":
+        table.refuse(
+            (found > 0) & (found < _LEAST_CV) & ~table.matches(column, ".*%"),
+            column,
+            "is under a header that says percent, but looks like a share. Write 25% as 25 or 25%, "
+            "or take the percent out of the header",
+        )
+    elif (found > _GREATEST_CV).any():
+        warn(
+            f"{table.name}, row {some(table.rows[found > _GREATEST_CV], 3)}: "
+            f"'{table.title(column)}' was read as a CV of over {_GREATEST_CV:.0%}. If it is in "
+            "percent, say so in the header."
+        )
+    return found
 
 
 def stratum_areas(table: Table) -> Floats:

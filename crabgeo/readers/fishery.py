@@ -1,4 +1,4 @@
-"""Bycatch tables in their internal form. No message here may quote a vessel's identifier."""
+"""Bycatch tables in their internal form. No message may quote a vessel's identifier or catch."""
 
 import datetime
 import re
@@ -12,7 +12,7 @@ from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note, some, warn
 from crabgeo.readers import fields, owners, values
 from crabgeo.readers.table import Table
-from crabgeo.readers.totals import warn_of_unmarked_totals, without_totals
+from crabgeo.readers.totals import warn_of_doubled_years, warn_of_unmarked_totals, without_totals
 
 _GEAR_SPELLINGS = {
     "trawl": "trawl npt ptr trw btr nonpelagictrawl pelagictrawl bottomtrawl",
@@ -21,12 +21,14 @@ _GEAR_SPELLINGS = {
 }
 _GEAR_OF = {word: gear for gear, words in _GEAR_SPELLINGS.items() for word in words.split()}
 _FIRST_MONTH = 7  # the crab year runs from 1 July
+_WEEK = pd.Timedelta(days=7)
 _SECRET = r"\W*(c|cf|conf|confidential|withheld|suppressed|redacted|masked|w)\W*|\*+"
 _SPLITS = (
     "crab_year", "year", "date", "gear", "target", "group", "sex", "stat_area", "nmfs_area",
     "vessel",
 )  # fmt: skip
 _AMOUNTS = ("mortality_t", "number", "retained_number", "male_discard_mortality_t", "vessels")
+_OF_VESSELS = ("vessel", "vessels", "withheld")
 
 
 def catch_rows(table: Table, weight: str, splits: Sequence[str]) -> tuple[Table, Bools]:
@@ -34,6 +36,7 @@ def catch_rows(table: Table, weight: str, splits: Sequence[str]) -> tuple[Table,
 
     A cell that says "confidential" becomes empty. ``splits`` are the columns that may say "Total".
     """
+    _keep_from_messages(table, weight, *_AMOUNTS, "longitude", "latitude")
     secret = table.rows[table.flags("withheld") | table.matches(weight, _SECRET)]
     for column in (weight, *_AMOUNTS):
         table = table.emptied(column, table.matches(column, _SECRET))
@@ -45,6 +48,12 @@ def catch_rows(table: Table, weight: str, splits: Sequence[str]) -> tuple[Table,
             "so that catch is unknown. Write 0 if there was none."
         )
     return table, withheld
+
+
+def _keep_from_messages(table: Table, *columns: str) -> None:
+    """Hide the figures of a table in which a row may be that of one or two vessels."""
+    if any(column in table for column in _OF_VESSELS):
+        table.confidential.update(columns)
 
 
 def _gear(text: str) -> str:
@@ -126,8 +135,26 @@ def read_bycatch(table: Table) -> pd.DataFrame:
         **owners.of(table),
     }
     rows = pd.DataFrame(columns, table.rows)
-    warn_of_unmarked_totals(table.name, rows, "bycatch_t", ["crab_year", "gear"])
+    # "Trawl" may be the total of the rows of NPT and PTR.
+    gear_code = rows.gear.mask(table.matches("gear", r"trawl|fixed([ _]gear)?"))
+    coded = rows.assign(gear_code=gear_code)
+    warn_of_unmarked_totals(table.name, coded, "bycatch_t", ["crab_year", "gear"])
+    warn_of_doubled_years(table.name, rows.assign(sex=table.text("sex")), "bycatch_t", "crab_year")
+    _check_dates(table.name, rows)
     return rows
+
+
+def _check_dates(name: str, rows: pd.DataFrame) -> None:
+    """Warn of dates outside their crab year. A week may end just after the year does."""
+    earliest, latest = (
+        days.dt.year - (days.dt.month < _FIRST_MONTH)
+        for days in (rows.date - _WEEK, rows.date + _WEEK)
+    )
+    if (outside := (rows.crab_year < earliest) | (rows.crab_year > latest)).any():
+        warn(
+            f"{name}, row {some(rows.index[outside], 3)}: the date is not in the crab year, which "
+            "runs from 1 July. The crab year was used; remove that column to go by the dates."
+        )
 
 
 def read_target_totals(table: Table) -> pd.DataFrame:
@@ -161,6 +188,7 @@ def read_pot_lengths(table: Table) -> pd.DataFrame:
 
 def read_pot_effort(table: Table) -> pd.DataFrame:
     """Read each crab fishery's observed pots and pot lifts."""
+    _keep_from_messages(table, "observed_pots", "pot_lifts")
     observed, lifts = table.numbers("observed_pots"), table.numbers("pot_lifts")
     table.refuse(~(observed > 0), "observed_pots", "gives no rate to expand. Remove the row")
     table.refuse(~(lifts >= observed), "pot_lifts", "is fewer than the pots observed. Correct it")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from crabgeo.base import caps
 from crabgeo.base.errors import InputError
-from crabgeo.readers.sheet import HEADER_WITHIN_ROWS, header_row
+from crabgeo.readers.sheet import HEADER_WITHIN_ROWS, as_lines, header_row
 
 
 class Header(NamedTuple):
@@ -20,6 +20,7 @@ class Header(NamedTuple):
     has_row_names: bool
     first_row: int  # of the data, as a spreadsheet counts
     first_byte: int
+    captions: list[str]  # the lines above it
 
 
 def find_header(data: bytes, name: str, known: Container[str]) -> Header:
@@ -64,6 +65,7 @@ def _header(lines: list[bytes], delimiter: str, known: Container[str]) -> Header
         has_row_names=named,
         first_row=top + 2,
         first_byte=sum(map(len, lines[:end])),
+        captions=as_lines(rows[:top]),
     )
 
 

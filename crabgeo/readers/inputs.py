@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -12,14 +12,15 @@ import pandas as pd
 from crabgeo.base import caps
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, WrongTypeError, unknown
-from crabgeo.base.notes import SIMULATED, HasNotes, collecting, count, note, noted, some
+from crabgeo.base.notes import SIMULATED, HasNotes, collecting, count, note, noted, some, warn
 from crabgeo.readers import fields, files, fishery, layouts, series, survey, unread
 from crabgeo.readers.headers import Renames
 from crabgeo.readers.hints import not_recognised
 from crabgeo.readers.layouts import header_key
+from crabgeo.readers.rival_units import warn_of_rival_units
 from crabgeo.readers.sheet import Sheet
 from crabgeo.readers.table import Table
-from crabgeo.readers.unread import ColumnUse
+from crabgeo.readers.unread import ColumnUse, Remark
 
 _READERS: dict[str, Callable[[Table], pd.DataFrame]] = {
     "hauls": survey.read_hauls,
@@ -48,6 +49,8 @@ class Source(NamedTuple):
     rows: pd.DataFrame
     columns: tuple[ColumnUse, ...] = ()
     named: bool = True  # or else it was one of many, in a folder or a workbook
+    remarks: tuple[Remark, ...] = ()
+    other_hauls: pd.DataFrame | None = None  # those of other surveys and types, once left out
 
 
 @dataclass(frozen=True, repr=False)
@@ -146,17 +149,39 @@ def read_apart(groups: Sequence[Sequence[TableLike]], columns: Mapping[str, str]
     return found
 
 
+def read_what_can_be(
+    sources: Sequence[TableLike], columns: Mapping[str, str] | None
+) -> tuple[Inputs, dict[str, str]]:
+    """Read as `read_inputs` does, but go on after a refusal. Give each by the name of its file."""
+    refusals: dict[str, str] = {}
+    with collecting() as heard:
+        inputs, headers = _read_all(sources, Renames.of(columns), (), refusals)
+    inputs.notes[:] = heard
+    if not refusals:
+        _check_renames(columns, headers)
+    return inputs, refusals
+
+
 def _read_all(
-    sources: Sequence[TableLike], renames: Renames, expecting: Sequence[str]
+    sources: Sequence[TableLike],
+    renames: Renames,
+    expecting: Sequence[str],
+    refusals: dict[str, str] | None = None,
 ) -> tuple[Inputs, set[str]]:
-    """Give the tables, and every header that they had."""
+    """Give the tables, and every header that they had. Errors go into any ``refusals``."""
     inputs, headers = Inputs(), set[str]()
-    for sheets, named in _sheets(sources, renames, inputs.hashes):
-        headers.update(header_key(title) for sheet in sheets for title in sheet.cells.columns)
-        tables = _worth_reading([Table(sheet, renames) for sheet in sheets], named, expecting)
-        for table in tables:
-            inputs.sources.extend(_read(table, named and len(tables) == 1))
-    if sources and not inputs.sources:
+    for name, content, named in _contents(sources):
+        try:
+            sheets = _sheets(name, content, renames, inputs.hashes)
+            headers.update(header_key(title) for sheet in sheets for title in sheet.cells.columns)
+            tables = _worth_reading([Table(sheet, renames) for sheet in sheets], named, expecting)
+            for table in tables:
+                inputs.sources.extend(_read(table, named and len(tables) == 1))
+        except InputError as error:
+            if refusals is None:
+                raise
+            refusals[name] = str(error)
+    if sources and not inputs.sources and not refusals:
         raise InputError(f"{some(map(str, sources))} holds no table that crabgeo knows.")
     return inputs, headers
 
@@ -206,33 +231,39 @@ def _check_renames(columns: Mapping[str, str] | None, headers: set[str]) -> None
             raise InputError(f"No table has a column '{theirs}' to take for {ours}.")
 
 
-def _sheets(
-    sources: Sequence[TableLike], known: Renames, hashes: dict[Path, str]
-) -> Iterator[tuple[list[Sheet], bool]]:
-    """Give each file's sheets, and whether it was named itself rather than by its folder."""
+def _contents(sources: Sequence[TableLike]) -> Iterator[tuple[str, Path | pd.DataFrame, bool]]:
+    """Give each file or frame with its name, and whether it was named itself or by its folder."""
+    names = set()
     for number, source in enumerate(sources, 1):
         if isinstance(source, pd.DataFrame):
             if any(source is earlier for earlier in sources[: number - 1]):
                 note(f"Table {number} repeats an earlier one, and was not counted twice.")
             else:
-                yield [files.frame_sheet(source, f"table {number}")], True
+                yield f"table {number}", source, True
             continue
         if not isinstance(source, str | os.PathLike):
             raise WrongTypeError(
                 f"Data are files, folders or data frames, not {type(source).__name__}."
             )
         for path in _files(Path(source)):
-            data = files.read_bytes(path)
-            digest = hashlib.sha256(data).hexdigest()
-            repeated = digest in hashes.values()
-            clash = any(other.name == path.name for other in hashes)
-            hashes[path] = digest
-            if repeated:
-                note(f"{path.name} repeats a file already read, and was not counted twice.")
-                continue
-            sheets = files.read_sheets(data, str(path) if clash else path.name, known)
-            del data
-            yield sheets, path == Path(source)
+            yield str(path) if path.name in names else path.name, path, path == Path(source)
+            names.add(path.name)
+
+
+def _sheets(
+    name: str, content: Path | pd.DataFrame, known: Renames, hashes: dict[Path, str]
+) -> list[Sheet]:
+    """Give the sheets of a frame or a file, and none if its bytes are among ``hashes`` already."""
+    if isinstance(content, pd.DataFrame):
+        return [files.frame_sheet(content, name)]
+    data = files.read_bytes(content)
+    digest = hashlib.sha256(data).hexdigest()
+    repeated = digest in hashes.values()
+    hashes[content] = digest
+    if repeated:
+        note(f"{content.name} repeats a file already read, and was not counted twice.")
+        return []
+    return files.read_sheets(data, name, known)
 
 
 def _files(path: Path) -> list[Path]:
@@ -252,10 +283,12 @@ def _worth_reading(tables: list[Table], named: bool, expecting: Sequence[str]) -
     if not present:
         if not tables:
             return []
-        complaint = not_recognised(max(tables, key=lambda table: len(table.columns)), expecting)
+        nearest = max(tables, key=lambda table: len(table.columns))
+        complaint = not_recognised(nearest, expecting)
         if named:
             raise InputError(complaint)
-        note(f"Left aside: {complaint}")
+        say = warn if _is_nearly(nearest, expecting or layouts.KINDS) else note
+        say(f"Left aside: {complaint}")
         return []
     if "hauls" in present and present & {"specimens", "catch per haul"}:
         outdone = {"station densities", "biomass series", "size composition"}
@@ -266,11 +299,29 @@ def _worth_reading(tables: list[Table], named: bool, expecting: Sequence[str]) -
             else set()
         )
     kept = [table for table, found in kinds.items() if set(found) - outdone]
+    for table in (table for table in tables if not kinds[table]):
+        if like := next((other for other in kept if _differ_in_one_header(table, other)), None):
+            warn(f"Left aside: {not_recognised(table, kinds[like])}")
     if others := [table.name for table in tables if table not in kept]:
         labels = some((name.split(" [")[-1].removesuffix("]") for name in others), 12)
         file = others[0].split(" [")[0]
         note(f"{file}: left aside, as less detailed or not of a known kind: {labels}.")
     return kept
+
+
+def _differ_in_one_header(one: Table, other: Table) -> bool:
+    """Tell two sheets that were meant to be alike, as those of two years."""
+    ours, theirs = ({*each.sheet.cells.columns, *each.sheet.other_headers} for each in (one, other))
+    return len(ours - theirs) == len(theirs - ours) == 1
+
+
+def _is_nearly(table: Table, kinds: Iterable[str]) -> bool:
+    """Tell whether a table lacks but one thing to be of a kind, and has a header that may be it."""
+    unread_titles = set(table.sheet.cells.columns) - set(map(table.title, table.columns))
+    if len(table.columns) < 2 or not (unread_titles or table.sheet.other_headers):
+        return False
+    telling = (kind for kind in kinds if len(layouts.KINDS[kind]) > 2)
+    return any(len(layouts.lacking(kind, table.columns)) == 1 for kind in telling)
 
 
 def _read(table: Table, named: bool) -> list[Source]:
@@ -285,5 +336,6 @@ def _read(table: Table, named: bool) -> list[Source]:
     if "simulated" in table and table.flags("simulated").any():
         note(SIMULATED)
     unread.warn_of_unread(table, kinds)
-    columns = unread.column_uses(table)
-    return [source._replace(columns=columns, named=named) for source in sources]
+    warn_of_rival_units(table)
+    columns, remarks = unread.column_uses(table), unread.remarks(table)
+    return [source._replace(columns=columns, named=named, remarks=remarks) for source in sources]

@@ -87,9 +87,10 @@ COLUMNS: dict[str, Column] = {
     "simulated": _label("simulated"),
     "unit": _label("unit units weight_unit weight_units uom"),
     # Whose rows they are
-    "species_code": _label("species_code sid race_code"),
+    "species_code": _label("species_code sid race_code spp_code"),
     "species": _label(
-        "species species_name species_group_name common_name common scientific_name scientific"
+        "species species_name species_group_name common_name common scientific_name scientific "
+        "spp crab_species"
     ),
     "species_group": _label("species_group species_group_code"),
     "stock": _label("stock stock_name"),
@@ -112,7 +113,7 @@ COLUMNS: dict[str, Column] = {
     "stratum": _label("stratum_name stratum strata"),
     "subarea": _label("subarea"),
     "area_nmi2": _quantity("area", "nmi2", "total_area:nmi2 stratum_area:nmi2 area"),
-    "sex": _label("sex sex_text"),
+    "sex": _label("sex sex_text gender"),
     "maturity": _label("maturity"),
     "length_mm": _quantity(
         "length", "mm", "length:mm carapace_length:mm size:mm length_1mm:mm size_1mm:mm"
@@ -171,8 +172,8 @@ COLUMNS: dict[str, Column] = {
     ),
     "mortality_t": _quantity("weight", "t", "mortality"),
     "withheld": _label("withheld confidential is_confidential confidential_flag"),
-    "observed_pots": _label("observed_pots sampled_pots"),
-    "pot_lifts": _label("pot_lifts"),
+    "observed_pots": _count("observed_pots sampled_pots"),
+    "pot_lifts": _count("pot_lifts"),
 }  # fmt: skip
 
 # The numbers that differ from crab to crab, which make up most of a long file.

@@ -7,13 +7,15 @@ import pandas as pd
 
 from crabgeo.base.arrays import Floats, ratio
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import count, note, some, warn
+from crabgeo.base.notes import count, note, some, spans, warn
 from crabgeo.readers import fields, fishery, owners, unread
 from crabgeo.readers.layouts import STAGE_COLUMNS
 from crabgeo.readers.survey import groups, parts
 from crabgeo.readers.table import Table
-from crabgeo.readers.totals import warn_of_unmarked_totals, without_totals
+from crabgeo.readers.totals import warn_of_doubled_years, warn_of_unmarked_totals, without_totals
 
+_GREATEST_JUMP = 200  # a change of unit is 1,000-fold
+_CV_OF_ONE_TOW = 0.9  # an estimate from a single catch may be anything
 _LEAST_CV = 0.005  # a survey is never this precise, but an error on the log scale looks so
 
 
@@ -53,7 +55,7 @@ def read_series(table: Table) -> pd.DataFrame:
         "group": groups(table),
         "stratum": table.identifiers(stratum),
         "abundance": table.numbers("abundance"),
-        "abundance_cv": table.numbers("abundance_cv"),
+        "abundance_cv": fields.cvs(table, "abundance_cv"),
         "biomass_t": biomass,
         "cv": cv,
         "area_nmi2": table.numbers("area_nmi2"),
@@ -61,7 +63,21 @@ def read_series(table: Table) -> pd.DataFrame:
     }
     if "region" in table:
         columns["region"] = table.text("region")
-    return _once(table, pd.DataFrame(columns, table.rows), ["year", "group", "stratum"])
+    rows = _once(table, pd.DataFrame(columns, table.rows), ["year", "group", "stratum"])
+    _warn_of_jumps(table.name, rows)
+    return rows
+
+
+def _warn_of_jumps(name: str, rows: pd.DataFrame) -> None:
+    """Point to years that look as if they were in another unit than the survey before."""
+    rows = rows[(rows.biomass_t > 0) & (rows.cv < _CV_OF_ONE_TOW)].sort_values("year")
+    keys = [key for key in ("group", "stratum", "species", "district") if key in rows]
+    times = rows.biomass_t / rows.groupby(keys, dropna=False).biomass_t.shift()
+    if (jumps := (times > _GREATEST_JUMP) | (times < 1 / _GREATEST_JUMP)).any():
+        warn(
+            f"{name}: the biomass changes over {_GREATEST_JUMP}-fold in {spans(rows.year[jumps])}. "
+            "Check that all years are in one unit."
+        )
 
 
 def _whole_groups(table: Table) -> Table:
@@ -84,17 +100,9 @@ def _whole_groups(table: Table) -> Table:
 def _cvs(table: Table, biomass: Floats) -> tuple[str, Floats]:
     """Give the column that tells the error of each biomass, and that error as a CV."""
     column = next(c for c in ("cv", "log_se", "biomass_se", "biomass_var") if c in table)
-    spread = table.numbers(column)
     if column == "cv":
-        table.refuse(spread > 10, "cv", "is too large for a CV. Write 25% as 0.25")
-        if np.any(spread > 0) and np.nanmax(spread) < 0.01 and table.unit_name("cv") == "%":
-            table.refuse(
-                (spread > 0) & ~table.matches("cv", ".*%"),
-                "cv",
-                "is under a header that says percent, but looks like a share. Write 25% as 25, or "
-                "name the column cv",
-            )
-        return column, spread
+        return column, fields.cvs(table, column)
+    spread = table.numbers(column)
     if column == "log_se":
         table.refuse(spread > 5, column, "is too large for an error on the log scale. Correct it")
         cv, meaning = np.sqrt(np.expm1(spread**2)), "the standard error of log biomass"
@@ -130,6 +138,7 @@ def read_removals(table: Table) -> pd.DataFrame:
     rows = pd.DataFrame(columns, table.rows)
     warn_of_unmarked_totals(table.name, rows, "retained_t", ["year"])
     if "vessel" in table or "date" in table:
+        warn_of_doubled_years(table.name, rows, "retained_t", "year")
         return rows  # landings, of which there may be any number
     return _once(table, rows, ["year", "stat_area"])
 
@@ -138,7 +147,7 @@ def read_recruits(table: Table) -> pd.DataFrame:
     """Read recruits, postrecruits and catch, in crab. A year without a survey may be empty."""
     columns = {
         "year": fields.crab_years(table).astype(int),
-        **{name: table.numbers(name) for name in STAGE_COLUMNS},
+        **{name: _stage(table, name) for name in STAGE_COLUMNS},
         "catch": table.numbers("catch"),
         "lag_years": table.numbers("lag_years"),
         **owners.of(table),
@@ -147,12 +156,16 @@ def read_recruits(table: Table) -> pd.DataFrame:
     return _once(table, pd.DataFrame(columns, table.rows), ["year"])
 
 
+def _stage(table: Table, column: str) -> Floats:
+    return fields.cvs(table, column) if column.endswith("_cv") else table.numbers(column)
+
+
 def read_size_composition(table: Table) -> pd.DataFrame:
     """Read abundance by year, sex, size bin and shell. A bin is named by its lower edge."""
     columns = {
         "year": fields.years(table).astype(int),
         "sex": fields.required(table, "sex", fields.sexes(table)),
-        "length_mm": fields.required(table, "length_mm", table.numbers("length_mm")),
+        "length_mm": fields.required(table, "length_mm", table.numbers("length_mm").round(6)),
         "shell": fields.required(table, "shell_condition", table.text("shell_condition")),
         "new_shell": table.parse("shell_condition", _is_new_shell) == 1,
         "stratum": table.identifiers("stratum"),

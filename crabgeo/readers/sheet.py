@@ -1,6 +1,6 @@
 """A sheet: the cells of one table as they stand in a file, below its header."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,6 +22,7 @@ class Sheet:
     other_headers: Sequence[str] = ()  # of the columns that were not worth reading
     units: Mapping[str, str] = field(default_factory=dict)  # by header, as the file states them
     unread: pd.DataFrame = field(default_factory=pd.DataFrame)  # some rows of the other_headers
+    captions: Sequence[str] = ()  # the lines of text above the header and under the rows
 
 
 def header_row(rows: Sequence[Sequence[object]], known: Container[str]) -> tuple[int, int, int]:
@@ -46,17 +47,23 @@ def _has_letter(cell: object) -> bool:
     return isinstance(cell, str) and cell.lower() != cell.upper()
 
 
-def without_blank_rows(cells: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Drop empty rows, and lines of prose under the table."""
+def as_lines(rows: Iterable[Iterable[object]]) -> list[str]:
+    """Join the cells of each title row that has any."""
+    lines = (" ".join(str(cell) for cell in row if cell is not None).strip() for row in rows)
+    return [line for line in lines if line]
+
+
+def without_blank_rows(cells: pd.DataFrame, name: str) -> tuple[pd.DataFrame, list[str]]:
+    """Drop empty rows, and give apart the lines of prose under the table."""
     if not cells.shape[1]:
-        return cells
+        return cells, []
     # The rows with nothing beyond their first cell.
     bare = np.flatnonzero(_blank(cells.iloc[:, 1])) if cells.shape[1] > 1 else np.arange(len(cells))
     for place in range(2, cells.shape[1]):
         if len(bare):
             bare = bare[_blank(cells.iloc[bare, place])]
     if not len(bare):
-        return cells
+        return cells, []
     empty = _blank(cells.iloc[bare, 0])
     at_end = bare - np.arange(len(bare)) == len(cells) - len(bare)
     prose = cells.iloc[bare, 0].astype("str").str.contains(r"^#|[A-Za-z]{2}.*\s", na=False)
@@ -65,7 +72,7 @@ def without_blank_rows(cells: pd.DataFrame, name: str) -> pd.DataFrame:
         note(f"{name}: {count(footer.sum(), 'line')} of text under the table left out.")
     keep = np.ones(len(cells), bool)
     keep[bare[empty | footer]] = False
-    return cells[keep]
+    return cells[keep], [str(line) for line in cells.iloc[bare[footer], 0]]
 
 
 def _blank(cells: pd.Series) -> np.ndarray:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from crabgeo.base.arrays import Floats
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import count, note, warn
+from crabgeo.base.notes import count, note, some, warn
 from crabgeo.base.units import KM2_PER_NMI2
 from crabgeo.readers import fields, owners
 from crabgeo.readers.table import Table
@@ -17,8 +17,10 @@ _OF_THE_HAUL = (*HAUL_KEYS, "date", "station", "longitude", "area_swept_nmi2", "
 _RETOW = r"17|leg ?2|re-?tow"
 _SERIES_HAUL_TYPES = ("0", "3", "4", "17", "20")  # those in NMFS's crab time series
 # A half-hour tow sweeps about 0.013 nmi², which is 0.045 km² or 4.5 ha.
-_USUAL_NMI2 = (0.002, 0.035)
+_USUAL_NMI2 = (0.002, 0.025)
+_ODD_TOW = 20  # times the usual tow, either way; NMFS's shortest are a tenth of it
 _POSSIBLE_NMI2 = (1e-5, 2.0)
+_LEAST_FACTOR = 0.9  # a factor from weights may come out a little under 1
 _SEX_WORDS = {
     **dict.fromkeys(("1", "m", "males"), "male"),
     **dict.fromkeys(("2", "f", "females"), "female"),
@@ -55,6 +57,7 @@ def read_hauls(table: Table) -> pd.DataFrame:
         "leaves the haul without an area swept. Fill it in, or remove the haul",
     )
     _check_swept(table, swept[swept > 0])
+    _warn_of_odd_tows(table, np.where(failed | ~place["in_series"], np.nan, swept))
     columns = _haul_keys(table) | place | {"area_swept_nmi2": swept, "failed": failed}
     return pd.DataFrame(columns, table.rows, copy=False)
 
@@ -75,6 +78,16 @@ def _check_swept(table: Table, swept: Floats) -> None:
     if not _POSSIBLE_NMI2[0] <= usual <= _POSSIBLE_NMI2[1]:
         raise InputError(said)
     warn(said)
+
+
+def _warn_of_odd_tows(table: Table, swept: Floats) -> None:
+    """Catch single hauls in another unit than the rest, or with a slip of the decimal point."""
+    times = swept / pd.Series(swept).median()
+    if (odd := (times > _ODD_TOW) | (times < 1 / _ODD_TOW)).any():
+        warn(
+            f"{table.name}, row {some(table.rows[odd], 3)}: the area swept is over {_ODD_TOW} "
+            "times more, or less, than the others'. Check the value and its unit."
+        )
 
 
 def _place(table: Table) -> dict[str, Any]:
@@ -110,6 +123,11 @@ def read_specimens(table: Table) -> pd.DataFrame:
     if "sampling_factor" in table:
         factor = table.numbers("sampling_factor")
         table.refuse(is_crab & ~(factor > 0), "sampling_factor", "would drop a crab. Use 1 or more")
+        if (fraction := is_crab & (factor < _LEAST_FACTOR)).any():
+            warn(
+                f"{table.name}, row {some(table.rows[fraction], 3)}: a sampling factor below 1 "
+                "makes a row less than one crab. If it is the share measured, give 1 over it."
+            )
     else:
         note(f"{table.name} has no sampling factor, so each row counts as one crab.")
     columns = _haul_keys(table) | {

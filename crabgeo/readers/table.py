@@ -1,6 +1,7 @@
 """A sheet seen through crabgeo's column names, with checks that name the row at fault."""
 
 import copy
+import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -21,6 +22,8 @@ from crabgeo.readers.headers import Meaning, Renames, meanings_in, unit_named
 from crabgeo.readers.layouts import COLUMNS, header_key
 from crabgeo.readers.sheet import Sheet
 
+_CODE = r"0|-1|-9+"  # which stands for no catch, or an unknown one
+_POTS = ("observed_pots", "pot_lifts")  # counted as crab are, in ones or thousands
 _SPREADS = ("biomass_se", "biomass_var")
 # The weights that a column of units speaks of.
 _IN_ROW_UNITS = ("biomass_t", "catch_kg", "retained_t", "bycatch_t", "mortality_t", *_SPREADS)
@@ -39,6 +42,7 @@ class Table:
         self.sheet, self.name, self.rows = sheet, sheet.name, sheet.cells.index
         self.used: set[str] = set()  # the columns that a reader has looked at
         self.missed: set[str] = set()  # those that it would have read, had they a unit
+        self.confidential: set[str] = set()  # those whose digits no message may show
         self._factors: dict[str, tuple[np.ndarray, list[str]]] = {}
         self._places: dict[str, int] = {}
         self._meanings: dict[str, Meaning] = {}
@@ -90,7 +94,8 @@ class Table:
         meaning = self.meaning(column)
         if meaning.basis == "unit column":
             return ", ".join(unit.name for unit in self._row_units or ())
-        return meaning.unit.name if meaning.unit else ""
+        name = meaning.unit.name if meaning.unit else ""
+        return name.replace("crab", "pots") if column in _POTS else name
 
     def is_bare(self, column: str, *names: str) -> bool:
         """Tell whether a column has one of some headers, and its unit only by convention."""
@@ -158,6 +163,8 @@ class Table:
         cell = self.cells(column).iloc[first]
         text = "" if cell is None or cell is pd.NA or cell != cell else str(cell).strip()
         text = text.removesuffix(".0") if isinstance(cell, float) else text
+        if column in self.confidential and not re.fullmatch(_CODE, text):
+            text = re.sub(r"\d+", "#", text)
         value = f"{text[:40]!r}" if text else "an empty cell"
         end = "" if problem.endswith("?") else "."
         raise InputError(

@@ -96,12 +96,14 @@ def read_delimited(data: bytes, name: str, known: Container[str], every_column: 
     cells = cells.set_axis([titles[n] for n in places], axis="columns")
     cells.index = pd.RangeIndex(header.first_row, header.first_row + len(cells))
     others = [n for n in columns if n not in places]
+    cells, footers = without_blank_rows(cells, name)
     return Sheet(
         name,
-        without_blank_rows(cells, name),
+        cells,
         header.delimiter,
         other_headers=[titles[n] for n in others],
         unread=_sample(body, header, others),
+        captions=[*header.captions, *footers],
     )
 
 

@@ -7,15 +7,24 @@ import numpy as np
 import pandas as pd
 
 from crabgeo.base.arrays import Bools, Floats
-from crabgeo.base.notes import count, note, some, warn
+from crabgeo.base.notes import count, note, some, spans, warn
 from crabgeo.readers import values
 from crabgeo.readers.layouts import header_key
 from crabgeo.readers.table import Table
 
 TOTAL = (
-    r"(grand |sub-? ?)?totals?([ :].*)?|.* totals?|sum|combined|"
-    r"all([ _](gears?|gear types|targets?|areas?|years?|fisheries|vessels|strata|sexes))?"
+    r"(grand |sub-? ?)?totals?([ :].*)?|.* totals?|sum|combined|overall|both([ _]sexes)?|"
+    r"all([ _](gears?|gear types|targets?|(stat )?areas?|years?|(groundfish )?fisheries|groundfish|"
+    r"vessels|strata|subareas|sexes|sizes|groups))?"
 )
+_PART_LABELS = {
+    "stat_area": "stat area",
+    "nmfs_area": "NMFS area",
+    "target": "target",
+    "group": "group",
+    "vessel": "vessel",
+    "gear_code": "gear code",
+}
 _OWNERS = ("species_code", "species", "species_group", "stock", "district")
 _PLACES = ("stat_area", "nmfs_area", "vessel")  # in which a total that stays is an empty cell
 _YEARS = ("crab_year", "year")
@@ -34,6 +43,9 @@ def without_totals(
     Its parts are the rows that have the labels which it has, in ``splits`` and in ``keys``.
     ``spelt`` reads the columns in which one label has several spellings.
     """
+    for column in splits:
+        is_mean = table.matches(column, "mean|average|avg")
+        table.refuse(is_mean, column, "marks a mean, which must not be added. Remove the row")
     says_total = {column: table.matches(column, TOTAL) for column in splits if column in table}
     if any(marks.any() and not marks.all() for marks in says_total.values()):
         parsers = {**dict.fromkeys(_YEARS, values.year), **(spelt or {})}
@@ -78,16 +90,36 @@ def _account_for(table: Table, labels: pd.DataFrame, counted: Bools) -> None:
 
 
 def warn_of_unmarked_totals(name: str, rows: pd.DataFrame, amount: str, keys: list[str]) -> None:
-    """Point to a row without a stat area that is just the sum of the rows beside it."""
-    located = rows.stat_area.notna()
-    if located.all() or not located.any():
-        return
-    parts = rows[amount].where(located).groupby([rows[key] for key in keys], dropna=False)
-    is_sum = np.isclose(rows[amount], parts.transform("sum"), rtol=1e-6, atol=0)
-    if (doubtful := ~located & is_sum & (rows[amount] > 0) & (parts.transform("count") > 1)).any():
+    """Point to a row that lacks a label, and is just the sum of the rows that have one.
+
+    The rows beside it are those with the same ``keys``.
+    """
+    for column in (column for column in _PART_LABELS if column in rows):
+        labelled = rows[column].notna()
+        if labelled.all() or not labelled.any():
+            continue
+        parts = rows[amount].where(labelled).groupby([rows[key] for key in keys], dropna=False)
+        is_sum = np.isclose(rows[amount], parts.transform("sum"), rtol=1e-6, atol=0)
+        doubtful = ~labelled & is_sum & (rows[amount] > 0) & (parts.transform("count") > 1)
+        if doubtful.any():
+            label = _PART_LABELS[column]
+            warn(
+                f"{name}, row {some(rows.index[doubtful])}: a catch without a {label} is the sum "
+                f"of those with one, and was counted too. If it is their total, write Total there."
+            )
+            return
+
+
+def warn_of_doubled_years(name: str, rows: pd.DataFrame, amount: str, year: str) -> None:
+    """Point to the years in which every row comes twice, as when an export is pasted in again."""
+    rows = rows[rows[amount] > 0]
+    repeats = rows.groupby(list(rows), dropna=False).size()
+    by_year = (repeats % 2 == 0).groupby(level=year)
+    doubled = by_year.all() & (by_year.size() > 1)
+    if doubled.any():
         warn(
-            f"{name}, row {some(rows.index[doubtful])}: a catch without a stat area is the sum of "
-            "those with one, and was counted too. If it is their total, write Total as its area."
+            f"{name}: every row of {spans(doubled.index[doubled])} is there twice, and both were "
+            "counted. If they were pasted in twice, remove one copy."
         )
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from crabgeo.base.errors import InputError
 from crabgeo.base.notes import some, warn
 from crabgeo.base.units import units_of
 from crabgeo.readers import hints, owners, values
@@ -22,6 +23,9 @@ _SPLITTING = re.compile(
     r"(data|estimate|catch|record|row)type"
 )
 _NAMING_A_UNIT = re.compile(r"units?$|^unit|uom|multiplier|^scale")
+_OF_THE_FISHING = re.compile(r"fishery|target|vessel|boat|port|colou?r|comment")
+_AMOUNTS = ("biomass_t", "biomass_t_per_nmi2", "number_per_nmi2", "retained_t", "bycatch_t")
+_COUNTING = re.compile(r"count|freq(uency)?|n|(n|no|num|number)(of)?crabs?|(samp|exp|rais).*fac.*")
 _SEXES = {"male", "female", "males", "females"}
 # The columns that say what the crab of a row are. One that follows from these adds nothing.
 _LABELS = ("species_code", "species", "stock", "sex", "group", "gear", "target", "haul_type")
@@ -37,6 +41,23 @@ class ColumnUse(NamedTuple):
     taken_as: str | None = None
     unit: str | None = None
     unit_from: str | None = None
+
+
+class Remark(NamedTuple):
+    """Words that hold for a whole table, and where they stand."""
+
+    where: str
+    text: str
+
+
+def remarks(table: Table) -> tuple[Remark, ...]:
+    """Gather the titles, the unread columns of one value, and the headers of the amounts."""
+    found = [Remark(f"the line '{line[:60]}'", line) for line in table.sheet.captions]
+    for title, cells in _unread(table):
+        if len(texts := _texts(cells)) == 1 and not _OF_THE_FISHING.search(header_key(title)):
+            found.append(Remark(f"the column '{title}'", texts[0]))
+    titles = [table.title(column) for column in _AMOUNTS if column in table]
+    return (*found, *(Remark(f"the header '{title}'", title) for title in titles))
 
 
 def column_uses(table: Table) -> tuple[ColumnUse, ...]:
@@ -59,7 +80,9 @@ def warn_of_unread(table: Table, kinds: Sequence[str]) -> None:
             warn(f"{table.name}: a column was not read. {hints.without_unit(column, title)}")
     for title, cells in _unread(table):
         texts = _texts(cells)
-        if _names_a_unit(title, texts):
+        if _counts_crab(kinds, title, texts):
+            _refuse_unread_count(table, kinds, title)
+        elif _names_a_unit(title, texts):
             warn(
                 f"{table.name}: '{title}' ({some(texts, 3)}) was not read, and may name a unit. "
                 "Units were taken from the headers; 'crabgeo check' shows them."
@@ -70,6 +93,23 @@ def warn_of_unread(table: Table, kinds: Sequence[str]) -> None:
                 "values count together. Keep the rows that you mean, map it with --column, or "
                 "remove it if they do belong together."
             )
+
+
+def _counts_crab(kinds: Sequence[str], title: str, texts: list[str]) -> bool:
+    """Tell whether a column may say how many crab a row of measurements stands for."""
+    is_of_crab = "specimens" in kinds or "pot lengths" in kinds
+    if not (is_of_crab and _COUNTING.fullmatch(header_key(title))):
+        return False
+    return all(map(values.is_number, texts)) and bool(set(texts) - {"0", "0.0", "1", "1.0"})
+
+
+def _refuse_unread_count(table: Table, kinds: Sequence[str], title: str) -> None:
+    """Beside the column that is read for the same, the other may be the haul's total."""
+    ours = "sampling_factor" if "specimens" in kinds else "number"
+    said = f"{table.name}: '{title}' may say how many crab a row stands for"
+    if ours not in table:
+        raise InputError(f'{said}. If so, give --column {ours}="{title}". If not, remove it.')
+    warn(f"{said}, but only '{table.title(ours)}' was read. If both count, multiply them.")
 
 
 def telling_apart(table: Table, keys: pd.DataFrame) -> str | None:

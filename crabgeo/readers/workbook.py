@@ -13,7 +13,13 @@ import pyarrow.compute as pc
 from crabgeo.base import caps
 from crabgeo.base.errors import InputError
 from crabgeo.readers.layouts import header_key
-from crabgeo.readers.sheet import HEADER_WITHIN_ROWS, Sheet, header_row, without_blank_rows
+from crabgeo.readers.sheet import (
+    HEADER_WITHIN_ROWS,
+    Sheet,
+    as_lines,
+    header_row,
+    without_blank_rows,
+)
 from crabgeo.readers.values import MISSING, is_number
 from crabgeo.readers.workbook_parts import UNCALCULATED, CellType, Workbook
 
@@ -49,7 +55,7 @@ def _sheet(book: Workbook, cells: pa.Table, name: str, known: Container[str]) ->
     caps.COLUMNS.check(len(used_places), name)
     caps.UNPACKED_BYTES.check(len(used_rows) * len(used_places) * _BYTES_PER_CELL, name)
     top = cells.filter(row <= used_rows[:HEADER_WITHIN_ROWS][-1])
-    header_number, titles = _header(book, top, known)
+    header_number, titles, above = _header(book, top, known)
     index, below = pd.Index(used_rows[used_rows > header_number]), row > header_number
     attributes, stored = cells["attributes"].combine_chunks(), cells["value"].combine_chunks()
     headers, columns, units = [], [], {}
@@ -75,17 +81,22 @@ def _sheet(book: Workbook, cells: pa.Table, name: str, known: Container[str]) ->
         columns.append(_values(book, column).set_axis(column.rows).reindex(index))
     table = pd.DataFrame(dict(enumerate(columns)), index, copy=False)
     table.columns = pd.Index(headers, dtype="str")
-    return Sheet(name, without_blank_rows(table, name), units=units)
+    table, footers = without_blank_rows(table, name)
+    return Sheet(name, table, units=units, captions=[*above, *footers])
 
 
-def _header(book: Workbook, top: pa.Table, known: Container[str]) -> tuple[int, dict[int, Any]]:
-    """Find the header among the first rows: give its number, and its titles by column."""
+def _header(
+    book: Workbook, top: pa.Table, known: Container[str]
+) -> tuple[int, dict[int, Any], list[str]]:
+    """Find the header: give its number, its titles by column, and the lines above it."""
     rows: dict[int, dict[int, Any]] = {}
     for cell in top.to_pylist():
         value = book.value(book.cell_type(cell["attributes"]), cell["value"])
         rows.setdefault(cell["row"], {})[cell["column"]] = value
-    *_, best = header_row([list(row.values()) for row in rows.values()], known)
-    return list(rows.items())[best]
+    cells = [list(row.values()) for row in rows.values()]
+    *_, best = header_row(cells, known)
+    number = list(rows)[best]
+    return number, rows[number], as_lines(cells[:best])
 
 
 def _refuse_uncalculated(column: _Column, name: str) -> None:

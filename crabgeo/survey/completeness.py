@@ -96,8 +96,8 @@ def completed(samples: Samples, stock: Stock, inputs: Inputs, design: Design) ->
         )
     if len(few := years[(years.n_absent > 0) & ~years.year.isin(many.year)]):
         said = (
-            f"Up to {count(few.n_absent.max(), 'station')} of the design have no row in "
-            f"{spans(few.year)}, and were taken for untowed."
+            f"In {spans(few.year)}, the design's stations without a row (up to "
+            f"{few.n_absent.max()}) were taken for untowed."
         )
         if only_catches & set(few.year):
             warn(f"{said} Yet no tow is empty. {_REMEDY}")

@@ -5,21 +5,23 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from crabgeo.base.arrays import Bools, Floats, Ints
-from crabgeo.base.errors import InputError
+from crabgeo.base.arrays import Bools, Floats, Ints, sum_by
 from crabgeo.base.notes import count, note, spans, warn
+from crabgeo.gate.repeats import repeated_crab
 from crabgeo.readers.fields import FEMALE, MALE
-from crabgeo.readers.inputs import Source
+from crabgeo.readers.inputs import Inputs
 from crabgeo.stocks.stock import Stock, groups_of
-from crabgeo.survey.hauls import link
+from crabgeo.survey.hauls import link, warn_of_unlisted_hauls
 
 _FACTS = ["sex", "length_mm", "shell_condition", "clutch_size", "weight_g", "sampling_factor"]
 _SURELY_BOTH_SEXES = 200  # so many crab of one sex alone were picked out
+_TELLING_HAULS = 8  # in so many, every crab has a twin only by a mistake
+_FEW_LEFT_OUT = 0.1  # of a year's crab
 
 
-def crab_of(sources: list[Source], hauls: pd.DataFrame, stock: Stock) -> tuple[pd.DataFrame, Bools]:
+def crab_of(inputs: Inputs, hauls: pd.DataFrame, stock: Stock) -> tuple[pd.DataFrame, Bools]:
     """Give the stock's crab, each with its ``haul``, and mark the hauls that the tables mention."""
-    mentioned = np.zeros(len(hauls), bool)
+    sources, mentioned = inputs.of("specimens"), np.zeros(len(hauls), bool)
     tables: list[pd.DataFrame] = []
     for source in sources:
         haul, own = link(source, hauls), source.rows.own.to_numpy()
@@ -27,10 +29,13 @@ def crab_of(sources: list[Source], hauls: pd.DataFrame, stock: Stock) -> tuple[p
         is_crab = own & (source.rows.sampling_factor.to_numpy() > 0)
         if strays := np.count_nonzero(is_crab & (haul < 0)):
             note(f"{source.name}: {strays:,} crab from hauls that do not count left out.")
+            warn_of_unlisted_hauls(source, is_crab, haul, inputs)
         rows, counts = source.rows[_FACTS].assign(haul=haul), is_crab & (haul >= 0)
         rows = rows if counts.all() else rows[counts]
-        for earlier in tables:
-            rows = _not_in(earlier, rows, source.name)
+        _warn_of_doubled_years(source.name, rows, hauls.year.to_numpy(int))
+        if tables:
+            earlier = _in_lots(pd.concat(tables))
+            rows = rows[~repeated_crab(earlier, _in_lots(rows), source.name, "haul")]
         tables.append(rows)
     crab = pd.concat(tables, ignore_index=True)
     if not all(source.rows.own.all() for source in sources):
@@ -43,26 +48,26 @@ def crab_of(sources: list[Source], hauls: pd.DataFrame, stock: Stock) -> tuple[p
     return crab.assign(weight_g=weights_g(crab, stock)), mentioned
 
 
-def _not_in(earlier: pd.DataFrame, rows: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Drop the crab of each haul and sex that an earlier table has given already."""
-    keys, known = (table.haul * 5 + table.sex for table in (rows, earlier))
-    again = keys.isin(known)
-    if not again.any():
-        return rows
-    facts = ["sampling_factor", "length_mm"]
-    totals = rows.loc[again, facts].groupby(keys).sum()
-    before = earlier[facts].groupby(known).sum().loc[totals.index]
-    # One table may round lengths that the other does not.
-    leeway = keys[again].value_counts()[totals.index]
-    differ = ~np.isclose(totals.sampling_factor, before.sampling_factor)
-    differ |= ((totals.length_mm - before.length_mm).abs() >= leeway).to_numpy()
-    if differ.any():
-        raise InputError(
-            f"{name}, row {keys.index[keys == totals.index[differ][0]][0]}: another table has "
-            "other crab of this sex for the same haul. Keep one of the two."
+def _in_lots(crab: pd.DataFrame) -> pd.DataFrame:
+    return crab.assign(sample=crab.haul, lot=crab.haul * 5 + crab.sex, number=crab.sampling_factor)
+
+
+def _warn_of_doubled_years(name: str, crab: pd.DataFrame, year: Ints) -> None:
+    """Point to the years in which every crab comes twice, as when a survey is pasted in again."""
+    haul = crab.haul.to_numpy()
+    n_rows = np.bincount(haul, minlength=len(year))
+    doubtful = np.flatnonzero((n_rows > 0) & ~np.isin(year, year[n_rows % 2 == 1]))
+    if len(doubtful) < _TELLING_HAULS:
+        return
+    smallest = pd.Series(n_rows[doubtful], doubtful).sort_values()
+    looked_at = smallest.groupby(year[smallest.index]).head(_TELLING_HAULS).index
+    repeats = crab[np.isin(haul, looked_at)].value_counts(dropna=False)
+    is_even = (repeats % 2 == 0).groupby(year[repeats.index.get_level_values("haul")])
+    if (doubled := is_even.all() & (is_even.size() >= _TELLING_HAULS)).any():
+        warn(
+            f"{name}: the crab of {spans(doubled.index[doubled])} seem each to be there twice, and "
+            "both were counted. If they were pasted in twice, remove one copy."
         )
-    note(f"{name}: {again.sum():,} crab are also in another table, and were counted once.")
-    return rows[~again]
 
 
 def weights_g(crab: pd.DataFrame, stock: Stock) -> Floats:
@@ -118,8 +123,8 @@ def memberships(crab: pd.DataFrame, stock: Stock) -> Iterator[tuple[str, Bools, 
         yield name, inside, bool(group.model_fields_set - {"sex"})
 
 
-def note_gaps(crab: pd.DataFrame, stock: Stock) -> None:
-    """Account for the crab that some groups cannot hold."""
+def note_gaps(crab: pd.DataFrame, year: Ints, stock: Stock) -> None:
+    """Account for the crab that some groups cannot hold. ``year`` is that of each haul."""
     male, female = crab.sex == MALE, crab.sex == FEMALE
     if len(crab) >= _SURELY_BOTH_SEXES and male.any() != female.any():
         lacking = "females" if male.any() else "males"
@@ -134,5 +139,22 @@ def note_gaps(crab: pd.DataFrame, stock: Stock) -> None:
         & by_shell,
     }
     for text, marks in gaps.items():
-        if marks.any():
-            note(f"{count(marks.sum(), 'crab', 'crab')} {text}.")
+        if not marks.any():
+            continue
+        said = f"{count(marks.sum(), 'crab', 'crab')} {text}."
+        if many := _years_with_many(crab, marks, year):
+            warn(f"{said} In {spans(many)} they are over {_FEW_LEFT_OUT:.0%} of all crab.")
+        else:
+            note(said)
+
+
+def _years_with_many(crab: pd.DataFrame, marks: pd.Series, year: Ints) -> list[int]:
+    """Give the years in which many crab are marked. Where all are, the estimate is left empty."""
+    haul, number = crab.haul.to_numpy(), crab.sampling_factor.to_numpy()
+    by_haul = {
+        "marked": sum_by(haul, number * marks.to_numpy(), len(year)),
+        "whole": sum_by(haul, number, len(year)),
+    }
+    by_year = pd.DataFrame(by_haul).groupby(year).sum()
+    share = by_year.marked / by_year.whole
+    return list(share.index[(share > _FEW_LEFT_OUT) & (share < 1)])

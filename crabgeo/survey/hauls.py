@@ -3,11 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from crabgeo.base.arrays import Ints
+from crabgeo.base.arrays import Bools, Ints
 from crabgeo.base.errors import InputError
-from crabgeo.base.notes import count, note, spans
+from crabgeo.base.notes import count, note, some, spans, warn
 from crabgeo.readers.inputs import Inputs, Source
 from crabgeo.readers.stacking import stack, with_labels
+from crabgeo.readers.survey import HAUL_KEYS
+
+_FEW_UNLISTED = 0.15  # of a year's rows of catch
 
 
 def haul_list(inputs: Inputs) -> pd.DataFrame:
@@ -23,9 +26,24 @@ def haul_list(inputs: Inputs) -> pd.DataFrame:
     keys = _identity(hauls)
     facts = ["station", "longitude", "latitude", "area_swept_nmi2"]
     hauls = once(hauls, keys or ["year", *facts], facts, "haul", quiet=hauls.file.isin(beside_crab))
+    _refuse_renumbered(hauls, ["year", *facts])
     if hauls.failed.any():
         note(f"{count(hauls.failed.sum(), 'haul')} with a performance code below 0 left out.")
     return hauls[~hauls.failed].reset_index(drop=True)
+
+
+def _refuse_renumbered(hauls: pd.DataFrame, facts: list[str]) -> None:
+    """Refuse a haul that two tables list under different numbers. One would pass for empty."""
+    if hauls.file.nunique() < 2:
+        return
+    placed = hauls[hauls.longitude.notna()]
+    again = placed.duplicated([*facts, "retow"]) & ~placed.duplicated([*facts, "retow", "file"])
+    if again.any():
+        first = placed[again].iloc[0]
+        raise InputError(
+            f"{first.file}, row {first.row}: another table has a haul of this year, position and "
+            "area swept, under another number. Keep one of the tables."
+        )
 
 
 def _identity(rows: pd.DataFrame) -> list[str]:
@@ -80,11 +98,8 @@ def once(
 def link(source: Source, hauls: pd.DataFrame) -> Ints:
     """Give each row of a table the index of its haul, or −1."""
     rows = source.rows
-    shared = [key for key in ("year", "cruise", "vessel", "haul") if key in rows and key in hauls]
-    ways = [["hauljoin"]] if "hauljoin" in rows and "hauljoin" in hauls else []
-    ways += [shared] if "haul" in shared else []
     best = np.full(len(rows), -1)
-    for keys in ways:
+    for keys in _ways_to_link(rows, hauls):
         known = hauls.dropna(subset=keys)
         if (best >= 0).all() or known.duplicated(keys).any():
             continue
@@ -97,6 +112,37 @@ def link(source: Source, hauls: pd.DataFrame) -> Ints:
             "a year (or cruise) and a haul number, with the vessel if numbers repeat in a year."
         )
     return best
+
+
+def warn_of_unlisted_hauls(source: Source, has_crab: Bools, haul: Ints, inputs: Inputs) -> None:
+    """Warn if much of a table's catch is from hauls that no table lists, in years that one has.
+
+    A little is usual, as haul tables often leave out the failed tows.
+    """
+    if not (has_crab & (haul < 0)).any():
+        return
+    tables = inputs.of("hauls")
+    others = [s._replace(rows=s.other_hauls) for s in tables if s.other_hauls is not None]
+    listed, rows = stack([*tables, *others]), source.rows[has_crab]
+    unlisted = pd.Series(haul[has_crab] < 0, rows.index)
+    if "year" in rows:
+        unlisted &= rows.year.isin(listed.year)
+    strays = with_labels(rows.loc[unlisted, rows.columns.intersection(HAUL_KEYS)])
+    for keys in _ways_to_link(rows, listed):
+        found = pd.MultiIndex.from_frame(strays[keys]).isin(pd.MultiIndex.from_frame(listed[keys]))
+        unlisted[strays.index[found]] = False
+    share = unlisted.groupby(rows.year).mean().max() if "year" in rows else unlisted.mean()
+    if share > _FEW_UNLISTED:
+        warn(
+            f"{source.name}, row {some(rows.index[unlisted], 3)}: no haul table lists the haul, so "
+            "its crab were left out. Unless they are of another area or year, check the numbers."
+        )
+
+
+def _ways_to_link(rows: pd.DataFrame, hauls: pd.DataFrame) -> list[list[str]]:
+    shared = [key for key in ("year", "cruise", "vessel", "haul") if key in rows and key in hauls]
+    ways = [["hauljoin"]] if "hauljoin" in rows and "hauljoin" in hauls else []
+    return [*ways, shared] if "haul" in shared else ways
 
 
 def _match(rows: pd.DataFrame, hauls: pd.DataFrame, keys: list[str]) -> Ints:

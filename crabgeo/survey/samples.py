@@ -13,7 +13,7 @@ from crabgeo.base.notes import collecting, count, note, some, spans, warn
 from crabgeo.gate.entry import inputs_for
 from crabgeo.gate.station_plan import StationPlan
 from crabgeo.readers.fields import FEMALE
-from crabgeo.readers.inputs import Inputs, Source
+from crabgeo.readers.inputs import Inputs
 from crabgeo.readers.stacking import stack
 from crabgeo.stocks.stock import RetowMales, Stock, groups_of
 from crabgeo.strata.frame import Strata
@@ -80,34 +80,110 @@ def read_samples(
         return _from_densities(inputs, stock, on_shelf, rule)
     if not inputs.of("hauls"):
         return None
-    for source in densities:
-        note(f"{source.name} was left aside, as the other tables are more detailed.")
+    samples = _from_hauls(inputs, stock, rule, classes, bin_mm)
+    if not samples.groups:
+        return samples
+    if densities and not classes:
+        samples = _with_years_of_densities(samples, inputs, stock, rule)
+    known = _years_known(samples)
+    if later := {year for year in samples.stations.year.unique() if year > max(known, default=0)}:
+        warn(
+            f"No table says what the hauls of {spans(later)} caught, so there is no estimate then. "
+            "Add their crab, or if there were none, a row with only the number of one haul."
+        )
+    return samples
+
+
+def _years_known(samples: Samples) -> set[int]:
+    return {year for group in samples.groups.values() for year in group.counted | group.weighed}
+
+
+def _with_years_of_densities(
+    samples: Samples, inputs: Inputs, stock: Stock, rule: RetowMales | None
+) -> Samples:
+    """Add the years that only the densities have. In the others, hauls and crab tell more."""
+    known, rest = _years_known(samples), []
+    for source in inputs.of("station densities"):
+        outdone = source.rows.year.isin(known)
+        if outdone.any():
+            years = spans(source.rows.year[outdone])
+            note(f"{source.name} was left aside for {years}: the other tables are more detailed.")
+        if not outdone.all():
+            rest.append(source._replace(rows=source.rows[~outdone]))
+    if not rest:
+        return samples
+    inputs = replace(inputs, sources=[*rest, *inputs.of("hauls")])
+    added = _from_densities(inputs, stock, stock.survey.kind == "shelf", rule)
+    if lacking := [name for name in samples.groups if name not in added.groups]:
+        say = warn if stock.survey.index in lacking else note
+        say(f"The densities of {spans(added.stations.year)} do not have {some(lacking, 3)}.")
+    return _merged(samples, added)
+
+
+def _merged(one: Samples, other: Samples) -> Samples:
+    """Join samples without size classes. The second's stations stand for its years."""
+    both = pd.concat([one.stations, other.stations], ignore_index=True)
+    of_other = np.arange(len(both)) >= len(one.stations)
+    stations = both[of_other | ~both.year.isin(other.stations.year)].sort_values(
+        "year", kind="stable"
+    )
+    place = np.full(len(both), -1)
+    place[stations.index] = np.arange(len(stations))
+    sides = (one.groups, place[~of_other]), (other.groups, place[of_other])
+    groups = {
+        name: _merged_group([(own[name], places) for own, places in sides if name in own])
+        for name in one.groups | other.groups
+    }
+    return Samples(stations.reset_index(drop=True), groups)
+
+
+def _merged_group(parts: list[tuple[Densities, Ints]]) -> Densities:
+    """Join a group's parts, each given with the new places of its stations."""
+    station = np.concatenate([places[part.station] for part, places in parts])
+    order = np.argsort(station, kind="stable")
+    unsampled = (int(places[each]) for part, places in parts for each in part.unsampled)
+    return Densities(
+        station=station[order],
+        size_class=np.zeros(len(station), int),
+        number=np.concatenate([part.number for part, _ in parts])[order],
+        biomass_t=np.concatenate([part.biomass_t for part, _ in parts])[order],
+        n_crab=np.concatenate([part.n_crab for part, _ in parts])[order],
+        counted=frozenset(year for part, _ in parts for year in part.counted),
+        weighed=frozenset(year for part, _ in parts for year in part.weighed),
+        unsampled=tuple(sorted(each for each in unsampled if each >= 0)),
+    )
+
+
+def _from_hauls(
+    inputs: Inputs, stock: Stock, rule: RetowMales | None, classes: Sequence[str], bin_mm: float
+) -> Samples:
+    specimens, catches = inputs.of("specimens"), inputs.of("catch per haul")
     hauls = haul_tables.haul_list(inputs)
     if hauls.empty:
         raise InputError("Every haul has a performance code below 0, so none counts.")
-    tows = gather(hauls, on_shelf, rule)
+    tows = gather(hauls, stock.survey.kind == "shelf", rule)
     samples = Samples(tows.stations)
     if specimens:
-        samples = _from_specimens(specimens, hauls, tows, stock, classes, bin_mm)
+        samples = _from_specimens(inputs, hauls, tows, stock, classes, bin_mm)
     if catches and classes:
         note("Catch weights play no part in a composition: its biomass is the specimens'.")
     elif catches:
-        total = _from_catches(catches, hauls, tows, samples.groups.get("total"))
+        total = _from_catches(inputs, hauls, tows, samples.groups.get("total"))
         samples = replace(samples, groups=samples.groups | {"total": total})
     return samples
 
 
 def _from_specimens(
-    sources: list[Source],
+    inputs: Inputs,
     hauls: pd.DataFrame,
     tows: Tows,
     stock: Stock,
     classes: Sequence[str],
     bin_mm: float,
 ) -> Samples:
-    crab, mentioned = crab_of(sources, hauls, stock)
-    note_gaps(crab, stock)
+    crab, mentioned = crab_of(inputs, hauls, stock)
     haul, year = crab.haul.to_numpy(), hauls.year.to_numpy(int)
+    note_gaps(crab, year, stock)
 
     def years_of(rows: Ints) -> frozenset[int]:
         return frozenset(year[np.bincount(rows, minlength=len(year)) > 0].tolist())
@@ -189,10 +265,17 @@ def _classes(
 
 
 def _from_catches(
-    sources: list[Source], hauls: pd.DataFrame, tows: Tows, measured: Densities | None
+    inputs: Inputs, hauls: pd.DataFrame, tows: Tows, measured: Densities | None
 ) -> Densities:
     """Give the total: biomass from catch weights in their years, the rest from specimens."""
-    linked = [s._replace(rows=s.rows.assign(tow=haul_tables.link(s, hauls))) for s in sources]
+    linked = []
+    for source in inputs.of("catch per haul"):
+        haul, has_crab = (
+            haul_tables.link(source, hauls),
+            source.rows.own & (source.rows.catch_t > 0),
+        )
+        haul_tables.warn_of_unlisted_hauls(source, has_crab.to_numpy(), haul, inputs)
+        linked.append(source._replace(rows=source.rows.assign(tow=haul)))
     rows = stack(linked)
     if strays := (rows.tow < 0).sum():
         note(f"{count(strays, 'catch row')} of hauls that do not count left out.")

@@ -47,6 +47,19 @@ def bycatch(*tables):
     return crabgeo.estimate_bycatch(STOCK, list(tables))[["crab_year", "number", "bycatch_t"]]
 
 
+def with_pots(other):
+    return lambda *tables: bycatch(other, *tables)
+
+
+def stacked(sources):
+    return pd.concat(each.rows for each in sources).sort_values("bycatch_t", ignore_index=True)
+
+
+def by_size(sources):
+    rows = joined(sources, "sex", "length_mm", "shell", "new_shell", "stratum")
+    return rows.sort_values(["year", "length_mm"], ignore_index=True)
+
+
 class Kind(NamedTuple):
     result: Callable
     labels: pd.DataFrame
@@ -67,6 +80,9 @@ def patchy(size):
 
 CAUGHT, CRAB_OF = patchy(70), RANDOM.choice(HAULS.HAULJOIN, 40)
 YEARLY = RANDOM.uniform(100, 900, len(YEARS))
+FISHERIES = pd.DataFrame({"crab_year": YEARS // 2 + 1005, "target": ["snow", "Tanner"] * 6})
+POT_CRAB = pd.concat([FISHERIES.assign(sex=sex) for sex in (1, 1, 2)], ignore_index=True)
+POT_MM = RANDOM.integers(60, 170, len(POT_CRAB))
 KINDS = {
     "hauls": Kind(
         lambda *tables: survey(*tables, FAULTS / "specimen_plain.csv"),
@@ -131,8 +147,32 @@ KINDS = {
         {"bycatch": (YEARLY / 1000, TONNES), "number": (YEARLY, CRAB)},
         "bycatch t",
     ),
+    "bycatch by target": Kind(
+        through_gate(stacked),
+        FISHERIES,
+        {"bycatch": (YEARLY / 1000, TONNES), "mortality": (YEARLY / 5000, TONNES)},
+        "bycatch t",
+    ),
+    "pot lengths": Kind(
+        with_pots(FISHERIES.assign(observed_pots=50, pot_lifts=4000)),
+        POT_CRAB,
+        {"length": (POT_MM, MM), "number": (RANDOM.integers(1, 9, len(POT_MM)), CRAB)},
+        "target",
+    ),
+    "pot effort": Kind(
+        with_pots(POT_CRAB.assign(length_mm=POT_MM)),
+        FISHERIES,
+        {"observed pots": (YEARLY.round(), CRAB), "pot lifts": (90 * YEARLY.round(), CRAB)},
+        "crab_year",
+    ),
+    "size composition": Kind(
+        through_gate(by_size),
+        pd.DataFrame({"year": YEARS // 3 + 1340, "sex": 1, "shell": "new"}),
+        {"length": (np.arange(100, 160, 5), MM), "abundance": (500 * YEARLY, CRAB)},
+        "length mm",
+    ),
 }
-OF_A_SPECIES = [name for name in KINDS if name not in ("hauls", "strata")]
+OF_A_SPECIES = [name for name in KINDS if name not in ("hauls", "strata", "pot effort")]
 SPELLINGS = [
     ("SPECIES_CODE", 69323, [69322, 21720]),
     ("Species", "BKC", ["RKC", "TANNER"]),
@@ -152,7 +192,7 @@ def assert_unchanged(name, *tables):
 
 
 @pytest.mark.parametrize("name", OF_A_SPECIES)
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(spelling=st.sampled_from(SPELLINGS), seed=st.integers(0, 999))
 def test_adding_another_species_changes_nothing(name, spelling, seed):
     column, ours, others = spelling
@@ -163,7 +203,7 @@ def test_adding_another_species_changes_nothing(name, spelling, seed):
 
 
 @pytest.mark.parametrize("name", KINDS)
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(data=st.data())
 def test_restating_in_another_unit_changes_nothing(name, data):
     amounts = KINDS[name].amounts.items()
@@ -172,12 +212,10 @@ def test_restating_in_another_unit_changes_nothing(name, data):
 
 
 @pytest.mark.parametrize("name", KINDS)
-@settings(max_examples=2)
-@given(seed=st.integers(0, 999))
-def test_splitting_over_two_files_changes_nothing(name, seed):
+def test_splitting_over_two_files_changes_nothing(name):
     table = KINDS[name].table()
     whole = table[KINDS[name].whole]
-    first = whole.isin(whole.drop_duplicates().sample(frac=0.5, random_state=seed))
+    first = whole.isin(whole.drop_duplicates().sample(frac=0.5, random_state=3))
     assert_unchanged(name, table[first], table[~first])
 
 

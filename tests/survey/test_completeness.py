@@ -71,7 +71,7 @@ def test_absent_stations_are_counted_and_placed(real):
 
 def test_a_few_absent_stations_are_a_detail():
     found = crabgeo.estimate_survey("pibkc", pd.read_csv(FAULTS / "crabpack_cpue_bkc.csv")[2:])
-    assert said(found, "2 stations of the design have no row") and not warned(found)
+    assert said(found, "without a row (up to 2)") and not warned(found)
 
 
 def test_the_agencies_own_tables_give_no_warning(real, blue, slope):
@@ -96,9 +96,3 @@ def test_a_haul_far_from_its_station_is_a_warning():
 def test_two_vessels_may_number_their_hauls_alike():
     data = [FAULTS / "two_vessels_haul.csv", FAULTS / "two_vessels_catch.csv"]
     assert total_t(data, "pigkc") == pytest.approx(128.39, abs=0.005)
-
-
-def test_one_hauls_crab_in_two_files_must_be_the_same_crab():
-    crab = pd.read_csv(FAULTS / "specimen_plain.csv")
-    with pytest.raises(crabgeo.InputError, match="other crab of this sex for the same haul"):
-        total_t([FAULTS / "haul.csv", crab, crab.assign(SIZE=150)])
