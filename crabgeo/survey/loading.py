@@ -13,7 +13,8 @@ from crabgeo.strata.build import build_frame
 from crabgeo.strata.design import Design, DesignOptions
 from crabgeo.strata.frame import Strata
 from crabgeo.survey.completeness import check_positions, completed
-from crabgeo.survey.samples import Samples, read_samples
+from crabgeo.survey.samples import Samples
+from crabgeo.survey.sampling import read_samples
 
 
 @dataclass(frozen=True)

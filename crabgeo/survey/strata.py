@@ -22,7 +22,7 @@ from crabgeo.strata.design import Design, DesignOptions
 from crabgeo.strata.frame import Strata
 from crabgeo.strata.stations import on_grid, with_nominal_positions
 from crabgeo.survey.completeness import completed
-from crabgeo.survey.samples import read_samples
+from crabgeo.survey.sampling import read_samples
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
