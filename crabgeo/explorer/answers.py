@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import shapely
 
 from crabgeo.assessment.chain import Result
 from crabgeo.assessment.comparison import Comparison
@@ -15,16 +16,21 @@ from crabgeo.assessment.spatial_estimator import SpatialEstimator
 from crabgeo.assessment.stations import counted_stations
 from crabgeo.assessment.wording import group_text
 from crabgeo.base.arrays import Bools
-from crabgeo.base.notes import at_level, collecting
+from crabgeo.base.notes import Note, at_level, collecting
 from crabgeo.base.parallel import Progress
 from crabgeo.explorer import layers
-from crabgeo.explorer.messages import Json, with_levels
+from crabgeo.explorer.messages import Json, for_page, with_levels
 from crabgeo.geo.boundaries import Boundary
 from crabgeo.readers.inputs import Inputs
 from crabgeo.spatial.fit import SpatialFit
 from crabgeo.stocks.stock import Stock
 
 _SERIES = ("year", "biomass_t", "smoothed_t")
+_BORROWED = Note(
+    "Some hauls outside the line are counted. A stratum that it leaves with fewer than two borrows "
+    "those of the whole stratum, for the area inside.",
+    "label",
+)
 
 
 @dataclass(frozen=True)
@@ -90,9 +96,20 @@ class Answers:
             "overfished": result.status and result.status.overfished,
             "series": {name: own_years[name] for name in _SERIES},
             "counted": None if counted is None else "".join(np.where(counted, "1", "0").tolist()),
-            "error": result.error and str(result.error),
-            "notes": with_levels(notes),
+            "error": result.error and for_page(str(result.error)),
+            "notes": with_levels([*notes, *self._of_borrowed_hauls(result, counted)]),
         }
+
+    def _of_borrowed_hauls(self, result: Result, counted: Bools | None) -> list[str]:
+        """Say why the map shows slope hauls as counted that lie outside a drawn line."""
+        boundary, survey = result.alternative.survey_boundary, self.data.survey
+        is_slope = self.data.stock.survey.kind == "slope"
+        if not is_slope or counted is None or survey is None or not boundary or boundary.subareas:
+            return []
+        hauls = survey.samples.stations[counted].dropna(subset=["x", "y"])
+        if shapely.intersects_xy(boundary.geometry, hauls.x, hauls.y).all():
+            return []
+        return [_BORROWED]
 
     @cached_property
     def _counted_by_base(self) -> Bools | None:

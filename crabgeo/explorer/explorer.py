@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import cast
 
 from crabgeo.assessment.options import EstimatorName
-from crabgeo.assessment.scenarios import AS_ASSESSED
-from crabgeo.assessment.wording import name_text
+from crabgeo.assessment.wording import in_units, name_text
 from crabgeo.base.caps import Cap
 from crabgeo.base.checks import check_choice
 from crabgeo.base.errors import CrabgeoError, InputError
@@ -19,7 +18,7 @@ from crabgeo.explorer.answers import Answers
 from crabgeo.explorer.messages import Json, field, with_levels
 from crabgeo.explorer.saving import GEOPACKAGE, save_report, save_study
 from crabgeo.explorer.sources import Sources
-from crabgeo.geo import exchange, slope
+from crabgeo.geo import slope
 from crabgeo.geo.boundaries import Boundary, load_boundary
 from crabgeo.geo.regions import LEGAL_REGIONS
 from crabgeo.geo.sweeps import sweep_boundary
@@ -27,7 +26,6 @@ from crabgeo.stocks.stock import home
 from crabgeo.strata.design import footprint
 
 REQUEST_BYTES = Cap(20_000_000, "bytes in the explorer")
-_TYPED_LINES = Cap(2_000, "lines")
 
 
 class Explorer:
@@ -44,6 +42,7 @@ class Explorer:
         self.sources, self.out = sources, out
         self.downloads: dict[str, bytes] = {}  # of the last study saved, by name
         self._given = [shapes.to_page(replace(b, name=name_text(b.name))) for b in boundaries]
+        self._zones = [load_boundary(zone) for zone in sources.zones]
         self._run = secrets.token_hex(8)  # tells the page whether what it remembers is of this run
         self._first = _estimator(sources.first_estimator)
         options = sources.options_for(self._first)
@@ -59,17 +58,23 @@ class Explorer:
 
     def start(self, request: object) -> Json:
         """Give what the page needs once."""
+        data, units = self.first_answers.data, self.sources.page.units
+        base_name = name_text(self.first_answers.base.results[0].alternative.name)
+        hole = data.design.hole
         return {
             "run": self._run,
             "stock": self.sources.stock.name,
             "simulated": SIMULATED in self.first_answers.notes,
             "estimator": self._first,
             "out": str(self.out),
-            "own": shapes.to_page(replace(home(self.sources.stock), name=AS_ASSESSED)),
+            "own": shapes.to_page(replace(home(self.sources.stock), name=base_name)),
+            "excluded": None if hole is None else shapes.rings_of(hole.geometry),
+            "zones": [shapes.rings_of(zone.geometry) for zone in self._zones],
+            "units": {"name": units, "per_t": in_units(1, units)},
             "given": self._given,
             "regions": list(self._regions()),
             "backdrop": layers.backdrop(),
-            "bycatch": layers.bycatch(self.first_answers.data),
+            "bycatch": layers.bycatch(data),
             "most": {
                 "alternatives": shapes.ALTERNATIVES.most,
                 "letters": shapes.NAME_LETTERS.most,
@@ -117,29 +122,6 @@ class Explorer:
         if moved.geometry.is_empty:
             raise InputError(f"Nothing is left of {boundary.name}. Shrink it by less.")
         return shapes.to_page(replace(moved, name=name_text(f"{boundary.name}{nmi:+g}nmi")))
-
-    def corners(self, request: object) -> Json:
-        """Read typed corners."""
-        text = field(request, "text", str)
-        _TYPED_LINES.check(len(text.splitlines()), "The list of corners")
-        with collecting(alone=True) as notes:
-            boundary = exchange.boundary_from_corners(text, "Typed corners")
-        return {"boundary": shapes.to_page(boundary), "notes": with_levels(notes)}
-
-    def upload(self, file_name: str, content: bytes) -> Json:
-        """Read a dropped file: as one boundary, and as one for each feature if they are few."""
-        with collecting(alone=True) as notes:
-            features = exchange.boundaries_from_upload(file_name, content)
-        joined = replace(load_boundary(features), name=Path(file_name).stem)
-        if len(features) == 1 and features[0].name != "feature 1":
-            joined = features[0]
-        are_few = 1 < len(features) <= shapes.ALTERNATIVES.most
-        return {
-            "boundary": shapes.to_page(joined),
-            "n_features": len(features),
-            "features": [shapes.to_page(each) for each in features] if are_few else [],
-            "notes": with_levels(notes),
-        }
 
     def save(self, request: object) -> Json:
         """Save the alternatives in the folder that the command line chose."""

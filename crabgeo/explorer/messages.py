@@ -13,6 +13,10 @@ from crabgeo.base.notes import level_of
 
 Json: TypeAlias = dict[str, Any]
 _T = TypeVar("_T")
+_ADVICE = {
+    "--estimator spatial": "“Spatial model”",
+    "--confidential": "--confidential (in sensitivity, not here)",
+}
 
 
 def decode(body: bytes) -> object:
@@ -56,4 +60,17 @@ def _plain(value: Any) -> Any:
 
 def with_levels(notes: Iterable[str]) -> list[Json]:
     """Give each distinct note with its level."""
-    return [{"level": level_of(text), "text": str(text)} for text in dict.fromkeys(notes)]
+    return [{"level": level_of(text), "text": for_page(text)} for text in dict.fromkeys(notes)]
+
+
+def for_page(text: str) -> str:
+    """Word a message for someone who has the page before them, and no command line.
+
+    Examples
+    --------
+    >>> for_page("--estimator spatial draws on all the tows.")
+    '“Spatial model” draws on all the tows.'
+    """
+    for in_shell, on_page in _ADVICE.items():
+        text = text.replace(in_shell, on_page)
+    return text

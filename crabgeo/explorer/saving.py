@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import count
 from pathlib import Path, PurePath
 
@@ -11,6 +11,7 @@ from crabgeo.assessment.scenarios import AS_ASSESSED, Scenario
 from crabgeo.assessment.study import study_boundaries
 from crabgeo.base.notes import collecting
 from crabgeo.base.output import new_folder, write_table
+from crabgeo.base.pounds import in_pounds
 from crabgeo.explorer.repeating import command_line, option_words
 from crabgeo.explorer.sources import Sources
 from crabgeo.geo.boundaries import Boundary, read_boundaries
@@ -50,9 +51,10 @@ def save_study(
     with collecting(alone=True):
         scenarios = [Scenario(AS_ASSESSED), *boundaries]
         study = study_boundaries(sources.stock, sources.inputs, scenarios, **with_fit)
+    table = in_pounds(study.table()) if sources.page.units == "lb" else study.table()
     with new_folder(folder) as scratch:
         write_boundaries(boundaries, scratch / GEOPACKAGE)
-        write_table(study.table(), scratch / "study.csv")
+        write_table(table, scratch / "study.csv")
         command = _command(sources, estimator, folder)
         (scratch / "command.txt").write_text(command + "\n", encoding="utf-8")
         sources.write_simulated(scratch)
@@ -72,5 +74,8 @@ def save_report(sources: Sources, saved: SavedStudy, fit: SpatialFit | None) -> 
     options["estimator"] = saved.estimator
     options["fit"] = sources.options.get("fit") or fit
     scenarios = [Scenario(AS_ASSESSED), *read_boundaries(saved.folder / GEOPACKAGE)]
-    study = study_boundaries(sources.stock, sources.inputs, scenarios, report=True, **options)
-    return write_report(study, saved.folder / "report"), study.summary()
+    study = study_boundaries(
+        sources.stock, sources.inputs, scenarios, zones=list(sources.zones), report=True, **options
+    )
+    written = write_report(study, saved.folder / "report", **asdict(sources.page))
+    return written, study.summary(sources.page.units)

@@ -18,8 +18,10 @@ from socketserver import ThreadingTCPServer
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
+from crabgeo.base.advice import speaking_to_shell
 from crabgeo.base.errors import CrabgeoError, InputError
 from crabgeo.base.notes import collecting
+from crabgeo.explorer import reading
 from crabgeo.explorer.explorer import REQUEST_BYTES, Explorer
 from crabgeo.explorer.messages import Json, decode, encode
 from crabgeo.explorer.shapes import CrossingError
@@ -54,7 +56,8 @@ _QUESTIONS: dict[str, Callable[[Explorer, object], Json]] = {
     "/api/result": Explorer.result,
     "/api/region": Explorer.region,
     "/api/grown": Explorer.grown,
-    "/api/corners": Explorer.corners,
+    "/api/corners": lambda _, request: reading.corners(request),
+    "/api/shapefile": lambda _, request: reading.shapefile(request),
     "/api/save": Explorer.save,
 }
 _UPLOAD = "/api/upload"
@@ -135,7 +138,7 @@ def _pages() -> dict[str, _Reply]:
 
 def _attempt(job: Callable[[], Json]) -> _Reply:
     try:
-        with collecting(alone=True):
+        with collecting(alone=True), speaking_to_shell():
             return _Reply(HTTPStatus.OK, encode(job()))
     except CrossingError as error:
         return _failure(HTTPStatus.BAD_REQUEST, str(error), place=error.place)
@@ -197,7 +200,7 @@ class _Handler(BaseHTTPRequestHandler):
         explorer = self.server.explorer
         if self.path == _UPLOAD:
             name = unquote(self.headers.get("X-File-Name", ""))
-            return self.server.compute(partial(explorer.upload, name, body))
+            return self.server.compute(partial(reading.upload, name, body))
         question = _QUESTIONS[self.path]
         return self.server.compute(lambda: question(explorer, decode(body)))
 

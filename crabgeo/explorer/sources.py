@@ -10,6 +10,7 @@ import pandas as pd
 
 from crabgeo.assessment.options import ChainOptions, EstimatorName
 from crabgeo.base.output import write_table
+from crabgeo.plots.page import Page
 from crabgeo.readers.inputs import Inputs, read_inputs
 from crabgeo.simulate import STOCK_FILE, simulate_stock
 from crabgeo.stocks.stock import Stock, load_stock
@@ -27,6 +28,8 @@ class Sources:
     typed: Sequence[str | PurePath] = ()  # the stock, the files and any --column
     update_files: Sequence[Path] = ()
     simulated: dict[str, pd.DataFrame] = field(default_factory=dict)
+    zones: Sequence[str] = ()
+    page: Page = field(default_factory=Page)
 
     @classmethod
     def demo(cls, options: ChainOptions) -> Self:
@@ -58,6 +61,11 @@ class Sources:
             options |= {"estimator": estimator, "fit": fit}
         if self.update_files:
             options["update"] = list(self.update_files)
+        options |= {"zone": list(self.zones), "north_up": self.page.north_up}
+        if self.page.units != "t":
+            options["units"] = self.page.units
+        if self.page.width is not None:
+            options["width"] = self.page.width
         return options
 
     def write_simulated(self, folder: Path) -> None:

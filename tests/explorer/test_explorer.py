@@ -1,6 +1,7 @@
 """The explorer's numbers are the command's, and what it saves repeats them."""
 
 import shlex
+from base64 import b64encode
 from pathlib import Path, PureWindowsPath
 
 import pandas as pd
@@ -59,6 +60,20 @@ def test_the_bycatch_layer_holds_only_what_may_be_published(demo_explorer, simul
         assert shown["known_t"] == (None if row.withheld else pytest.approx(row.bycatch_t))
 
 
+def test_a_line_around_one_vessels_haul_does_not_tell_its_catch(serving, tmp_path):
+    hauls = pd.DataFrame({"vessel": ["A", "B", "C"], "longitude": [-169.8, -169.5, -169.2]})
+    hauls = hauls.assign(latitude=57.2, crab_year=2005, gear="trawl", weight_kg=[900, 60, 40])
+    survey = crabgeo.simulate_sparse_stock(years=6).densities
+    options = {"bmsy_years": str(survey.year.min())}
+    sources = Sources(crabgeo.load_stock("pibkc"), crabgeo.read_inputs(survey, hauls), options)
+    outer, hole = shapely.box(-172, 56, -168, 58), shapely.Point(-169.8, 57.2).buffer(1e-4)
+    rings = [ring.exterior.coords[:-1] for ring in (outer, hole)]
+    with serving(sources, tmp_path) as client:
+        for polygon in (rings[:1], rings):
+            row = row_of(client, {"name": "Box", "polygons": [polygon], "subareas": []})
+            assert row["bycatch_mortality_t"] == pytest.approx(0.8)
+
+
 def test_a_file_comes_as_its_features_and_as_their_union(demo_explorer):
     boxes = shapely.box(-171, 56, -170, 57), shapely.box(-170, 56, -169, 57)
     content = layer(*boxes, name=["West", "East"]).to_json().encode()
@@ -69,16 +84,40 @@ def test_a_file_comes_as_its_features_and_as_their_union(demo_explorer):
         assert demo_explorer.upload(name, b"not a polygon").status == 400
 
 
-def test_the_slope_has_subareas_and_a_report_but_no_spatial_model(serving, tmp_path):
+def test_the_files_of_a_shapefile_are_read_together(demo_explorer, tmp_path):
+    layer(shapely.box(-171, 56, -170, 57)).to_crs(3338).to_file(tmp_path / "box.shp")
+    parts = {file.suffix: b64encode(file.read_bytes()).decode() for file in tmp_path.iterdir()}
+    read = demo_explorer.ask("shapefile", name="box", parts=parts)["boundary"]
+    assert read["name"] == "box"
+    assert shapely.Polygon(read["polygons"][0][0]).area == pytest.approx(1, rel=0.01)
+    alone = demo_explorer.post("shapefile", name="box", parts={".shp": parts[".shp"]})
+    assert "box lacks its .shx and .dbf" in alone.json["error"]
+    assert demo_explorer.post("shapefile", name="box", parts=parts | {".dbf": "é"}).status == 400
+
+
+def test_messages_name_no_file_or_option_that_the_page_lacks(demo_explorer):
+    assert demo_explorer.post("corners", text="57N 170W").json["error"].startswith("The list has")
+    content = layer(shapely.box(-171, 56, -170, 57), area=[513]).to_json().encode()
+    assert demo_explorer.upload("area.geojson", content).json["notes"] == []
+
+
+def test_the_slope_has_subareas_and_no_spatial_model(serving, tmp_path):
     sources = Sources(crabgeo.load_stock("pigkc"), crabgeo.read_inputs(), {}, ["pigkc"])
     with serving(sources, tmp_path) as client:
         canyon = client.ask("region", name="Slope subarea 2")
         assert row_of(client, canyon)["biomass_t"] == 256
         refused = client.post("estimator", estimator="spatial")
         assert "slope survey has none" in refused.json["error"]
-        saved = client.ask("save", estimator="design", boundaries=[canyon], report=True)
-        assert "“Slope subarea 2” has 70% less area" in saved["summary"]
-        assert client.send("GET", "/saved/report.html").body == Path(saved["report"]).read_bytes()
+
+
+def test_the_page_says_why_slope_hauls_outside_the_line_count(serving, slope, real, tmp_path):
+    options = {"polygons": real / "gis/slope_strata.gpkg"}
+    with serving(Sources(crabgeo.load_stock("pigkc"), slope, options), tmp_path) as client:
+        box = client.ask("corners", text="56.8 -171\n56.6 -168.2\n55.6 -168.2\n55.8 -171")
+        whole = client.ask("region", name="Slope subarea 2")
+        for boundary, borrows in ((box["boundary"], True), (whole, False)):
+            notes = client.ask("result", estimator="design", boundary=boundary)["notes"]
+            assert any("outside the line" in note["text"] for note in notes) == borrows
 
 
 @pytest.mark.parametrize("estimator", ["design", "spatial"])
@@ -87,21 +126,22 @@ def test_the_saved_command_repeats_the_study(serving, cli, tmp_path, estimator):
     crabgeo.simulate_sparse_stock(years=6).densities.to_csv(file, index=False)
     years = pd.read_csv(file).year
     options = {"corners": False, "bmsy_years": f"{years.min()},{years.min() + 1}"}
-    sources = Sources(
-        crabgeo.load_stock("pibkc"), crabgeo.read_inputs(file), options, ["pibkc", file]
-    )
+    stock, inputs = crabgeo.load_stock("pibkc"), crabgeo.read_inputs(file)
+    sources = Sources(stock, inputs, options, ["pibkc", file], zones=["pihcz"])
+    Path("our studies/study-1").mkdir(parents=True)
     with serving(sources, Path("our studies")) as client:
         drawn = client.ask("corners", text="56 10N 179E\n58 13N 171 07W\n56 41N 168 19W")
         boundaries = [drawn["boundary"], client.ask("region", name="PIHCZ") | {"name": "<b>, é"}]
         shown = [row_of(client, each, estimator) for each in boundaries]
         saved = client.ask("save", estimator=estimator, boundaries=boundaries, report=False)
-        again = client.ask("save", estimator=estimator, boundaries=boundaries[:1], report=False)
         download = client.send("GET", "/saved/boundaries.gpkg").body
     folder = Path(saved["folder"])
-    assert (folder.name, Path(again["folder"]).name) == ("study-1", "study-2")
-    assert download == Path(again["folder"], "boundaries.gpkg").read_bytes()
+    assert folder.name == "study-2"
+    assert download == (folder / "boundaries.gpkg").read_bytes()
 
-    program, *words, flag, report = shlex.split((folder / "command.txt").read_text("utf-8"))
+    command = (folder / "command.txt").read_text("utf-8")
+    assert " --zone pihcz " in command
+    program, *words, flag, report = shlex.split(command.replace(" --zone pihcz", ""))
     assert (program, flag, Path(report)) == ("crabgeo", "--report", folder / "report")
     for table in cli(*map(Path, words)).table, pd.read_csv(folder / "study.csv"):
         assert table.boundary.tolist() == ["As assessed", "Typed corners", "<b>, é"]

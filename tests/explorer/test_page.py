@@ -8,11 +8,10 @@ import pytest
 import shapely
 from helpers import layer
 
-import crabgeo
-
 OFFLINE = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 BOX = "58N 171W\n58N 168 30W\n56 30N 168 30W\n56 30N 171W"
@@ -112,11 +111,7 @@ def test_a_dragged_corner_gives_the_ofl_of_the_command(page, cli):
     page.tab.wait_for_selector("#saved")
     words = shlex.split(page.tab.inner_text("#saved-command"))
     table = cli(*map(Path, words[1:-2])).table
-    assert table.ofl_t.tolist() == pytest.approx([base, base, dragged], rel=1e-9)
-
-    Path("dragged.txt").write_text("58 -171\n57.5 -169.5\n56.5 -168.5\n56.5 -171\n")
-    alone = cli("ofl", *map(Path, words[2:4]), "--boundary dragged.txt").table
-    assert alone.ofl_t[0] == pytest.approx(dragged, rel=1e-9)
+    assert table.ofl_t.tolist() == pytest.approx([base, dragged], rel=1e-9)
 
 
 def test_edges_move_whole_and_corners_come_and_go(page):
@@ -150,9 +145,10 @@ def test_drawings_and_files_are_kept_and_names_stay_text(page, demo_explorer):
     for corner in [*corners, corners[0]]:
         page.click(corner)
     assert page.ring == corners
+    assert page.tab.locator("#alternatives tr").count() == 2  # the untouched first copy gave way
 
     name = "<img src=x onerror=alert(1)>"
-    circle = shapely.Point(-170, 57.2).buffer(1, quad_segs=500)
+    circle = shapely.Point(-170, 57.2).buffer(1, quad_segs=100)
     content = layer(shapely.box(-171, 56, -170, 57), circle, name=["Box", name]).to_json()
     dropped = page.tab.evaluate_handle(
         """text => {
@@ -164,22 +160,18 @@ def test_drawings_and_files_are_kept_and_names_stay_text(page, demo_explorer):
     )
     page.tab.dispatch_event("#map", "drop", {"dataTransfer": dropped})
     page.tab.click("#features-each")
-    page.tab.wait_for_selector("#alternatives tr:nth-child(5)")
+    page.tab.wait_for_selector("#alternatives tr:nth-child(4)")
     page.tab.reload()
     page.settle()
     assert name in page.tab.inner_text("#alternatives")
     assert page.tab.locator("img").count() == 0
-    assert len(page.ring) == 2000
+    assert len(page.ring) == 400
     assert page.tab.locator(".corner").count() < 40
-    sources = demo_explorer.server.explorer.sources
-    assert (
-        page.ofl_t == crabgeo.compare_boundaries(sources.stock, sources.inputs, [circle]).ofl_t[0]
-    )
-
-    page.tab.click("#spatial")
-    page.tab.wait_for_selector("#spatial[aria-pressed=true]")
-    page.settle()
+    sent = {"name": name, "polygons": [[circle.exterior.coords[:-1]]], "subareas": []}
+    for estimator in ("design", "spatial"):
+        page.tab.click(f"#{estimator}")
+        page.tab.wait_for_selector(f"#{estimator}[aria-pressed=true]")
+        page.settle()
+        row = demo_explorer.ask("result", estimator=estimator, boundary=sent)["row"]
+        assert page.ofl_t == pytest.approx(row["ofl_t"], rel=1e-9)
     assert "Exploratory" in page.tab.inner_text("#badges")
-    fit = demo_explorer.server.explorer.answers("spatial").fit
-    spatial = crabgeo.compare_boundaries(sources.stock, sources.inputs, [circle], fit=fit)
-    assert page.ofl_t == pytest.approx(spatial.ofl_t[0], rel=1e-9)

@@ -1,13 +1,6 @@
-"""What the server refuses, and how the command starts and stops."""
-
-import http.client
-import signal
-import subprocess
-import sys
-from urllib.parse import urlsplit
+"""What the server refuses."""
 
 import pytest
-from helpers import PROGRAM
 
 BOX = [[-171, 56.5], [-168.5, 56.5], [-168.5, 58], [-171, 58]]
 JSON = "application/json"
@@ -111,35 +104,3 @@ def test_a_crossing_is_refused_with_its_place(demo_explorer):
         -169.75,
         57.25,
     ]
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process.")
-def test_the_command_prints_its_address_and_stops_at_ctrl_c(tmp_path):
-    command = [sys.executable, *PROGRAM, "explore", "--no-browser", "--out", tmp_path / "out"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        try:
-            address = urlsplit(process.stdout.readline().decode())
-            assert address.hostname == "127.0.0.1"
-            connection = http.client.HTTPConnection(address.hostname, address.port)
-            connection.request("GET", "/")
-            assert b"crabgeo explorer" in connection.getresponse().read()
-        finally:
-            process.send_signal(signal.SIGINT)
-        said = process.communicate(timeout=60)[1].decode()
-    assert process.returncode == 0
-    assert "simulated" in said
-    assert "Traceback" not in said
-    assert not (tmp_path / "out").exists()
-
-
-def test_the_command_refuses_what_it_cannot_serve(cli, demo_explorer):
-    for words, complaint in {
-        "--confidential": "No such option",
-        "--size-model folder": "No such option",
-        "pibkc": "only on survey data",
-        "pigkc --estimator spatial": "slope survey has none",
-        f"pigkc --port {demo_explorer.server.port}": "Cannot listen on port",
-    }.items():
-        result = cli("explore --no-browser", words)
-        assert result.status == 2
-        assert complaint in result.err

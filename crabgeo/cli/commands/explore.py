@@ -2,6 +2,7 @@
 
 import threading
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
@@ -10,9 +11,11 @@ import typer
 import crabgeo
 from crabgeo.base.errors import InputError, OutputError
 from crabgeo.base.notes import Note, at_level, collecting
+from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.messages import print_notes
 from crabgeo.cli.options import (
     BYCATCH,
+    EXCLUDE,
     RULE,
     STRATA,
     AnyFiles,
@@ -22,6 +25,7 @@ from crabgeo.cli.options import (
     with_options,
 )
 from crabgeo.cli.output import progress_bar
+from crabgeo.plots.page import page
 
 if TYPE_CHECKING:
     from crabgeo.assessment.options import ChainOptions
@@ -34,7 +38,8 @@ _PUBLIC_BYCATCH = {"stat_areas": BYCATCH["stat_areas"]}
 _TIER_4 = {name: kind for name, kind in RULE.items() if name != "size_model"}
 
 
-@with_options(STRATA, _TIER_4, _PUBLIC_BYCATCH)
+@with_page(north_up=True)
+@with_options(EXCLUDE, STRATA, _TIER_4, _PUBLIC_BYCATCH)
 def explore(
     stock: Annotated[str | None, typer.Argument(metavar="[STOCK]", help=_STOCK_HELP)] = None,
     files: AnyFiles = None,
@@ -48,6 +53,10 @@ def explore(
     name_field: Annotated[
         str | None, option("--name-field", "FIELD", "The field that names those features.")
     ] = None,
+    zone: Annotated[
+        list[str] | None,
+        option("--zone", "B", "A closure, for the map and the report. Repeatable."),
+    ] = None,
     out: Annotated[Path, option("--out", "DIR", "The folder that studies are saved in.")] = Path(
         "crabgeo-studies"
     ),
@@ -59,6 +68,7 @@ def explore(
     """Draw and drag a boundary in a browser, and watch status and OFL follow."""
     import webbrowser
 
+    from crabgeo.assessment.study import names_the_assessed
     from crabgeo.explorer.explorer import Explorer
     from crabgeo.explorer.server import Server
     from crabgeo.geo.boundaries import load_boundary
@@ -68,10 +78,11 @@ def explore(
     if name_field and not features:
         raise InputError("--name-field names the features of --boundaries. Give that too.")
     with collecting(alone=True) as notes, progress_bar("Opening") as progress:
-        given = [load_boundary(each) for each in boundary or ()]
+        given = [load_boundary(each) for each in boundary or () if not names_the_assessed(each)]
         if features:
             given += crabgeo.read_boundaries(features, name_field=name_field)
         sources = _sources(stock, files or [], column or [], options)
+        sources = replace(sources, zones=zone or (), page=page())
         explorer = Explorer(sources, out, given, progress)
     with Server(explorer, port) as server, suppress(KeyboardInterrupt):
         said = list(dict.fromkeys([*notes, *explorer.first_answers.notes]))

@@ -1,6 +1,6 @@
 // The ways to a new alternative: a region, a copy, a buffer, typed corners and a file.
 
-import { ask, upload } from "./api.js";
+import { ask, upload, uploadShapefile } from "./api.js";
 import { byId, openDialog, say, setOptions, showingErrors, waiting } from "./dom.js";
 import * as format from "./format.js";
 import { toggleDrawing } from "./gestures.js";
@@ -8,6 +8,9 @@ import { add, amend, beginStep, forPython, nextName, selected, state } from "./s
 import { fitTo, isInView, toScreen } from "./view.js";
 
 const MOST_CORNERS_TO_TYPE = 1000;
+const SHAPEFILE_PART = /^(.+)(\.(?:shp|shx|dbf|prj|cpg))$/i;
+const SHAPEFILE_EXTRA = /\.(sbn|sbx|qix|qpj|qmd|shp\.xml)$/i; // what a GIS leaves beside one
+const BASE64_GROWTH = 4 / 3;
 
 export const verticesOf = (boundary) => [...boundary.polygons, ...boundary.sketch].flat(2);
 const inHand = () => selected() ?? state.start.own;
@@ -20,12 +23,17 @@ export function listenToAdding() {
     regions.value = "";
     showingErrors(async () => addInView([await ask("region", { name })]));
   };
-  byId("duplicate").onclick = () => showingErrors(() => add([{ ...inHand(), name: nextName() }]));
+  byId("duplicate").onclick = () => showingErrors(duplicate);
   byId("draw").onclick = toggleDrawing;
   byId("type-corners").onclick = () => askForCorners(null);
   byId("edit-corners").onclick = () => showingErrors(() => askForCorners(inHand()));
   listenToGrowing();
   listenToFiles();
+}
+
+function duplicate() {
+  if (selected()?.isStarter) amend({}); // so that it stays beside its copy
+  add([{ ...inHand(), name: nextName() }]);
 }
 
 function addInView(boundaries, notes = []) {
@@ -38,7 +46,9 @@ function addInView(boundaries, notes = []) {
 function listenToGrowing() {
   const dialog = byId("grow-dialog");
   const grow = async () => {
-    const grown = await ask("grown", { boundary: forPython(inHand()), nmi: byId("grow-nmi").value });
+    const isOwn = !selected() || selected().isStarter;
+    const boundary = forPython(isOwn ? { ...state.start.own, name: "The stock" } : selected());
+    const grown = await ask("grown", { boundary, nmi: byId("grow-nmi").value });
     addInView([grown]);
     dialog.close();
   };
@@ -106,15 +116,31 @@ function listenToFiles() {
 
 function openFiles(files) {
   return showingErrors(async () => {
-    for (const file of files) {
+    for (const { name, size, send } of layersOf(files)) {
       const most = state.start.most.bytes;
-      if (file.size > most) throw new Error(`${file.name} is past the explorer's limit of ${most / 1e6} MB. Cut it down to what you need.`);
-      const read = await waiting(`Reading ${file.name}…`, () => upload(file));
-      const chosen = read.features.length ? await chooseFeatures(file.name, read) : [read.boundary];
-      const joined = { text: `${file.name}: ${read.n_features} features were joined into one boundary.` };
+      if (size > most) throw new Error(`${name} is past the explorer's limit of ${most / 1e6} MB. Cut it down to what you need.`);
+      const read = await waiting(`Reading ${name}…`, send);
+      const chosen = read.features.length ? await chooseFeatures(name, read) : [read.boundary];
+      const joined = { text: `${name}: ${read.n_features} features were joined into one boundary.` };
       if (chosen.length) addInView(chosen, chosen.length < read.n_features ? [...read.notes, joined] : read.notes);
     }
   });
+}
+
+/** Take each file alone, but those of a shapefile together. */
+function layersOf(files) {
+  const layers = [];
+  const shapefiles = new Map();
+  for (const file of files) {
+    const [, stem, suffix] = file.name.match(SHAPEFILE_PART) ?? [];
+    if (stem) shapefiles.set(stem, { ...shapefiles.get(stem), [suffix.toLowerCase()]: file });
+    else if (!SHAPEFILE_EXTRA.test(file.name) || files.length === 1) layers.push({ name: file.name, size: file.size, send: () => upload(file) });
+  }
+  for (const [name, parts] of shapefiles) {
+    const size = Object.values(parts).reduce((sum, file) => sum + file.size * BASE64_GROWTH, 0);
+    layers.push({ name, size, send: () => uploadShapefile(name, parts) });
+  }
+  return layers;
 }
 
 function chooseFeatures(fileName, { boundary, features }) {

@@ -11,6 +11,22 @@ export function upload(file) {
   });
 }
 
+/** Send the files of one shapefile together, given by their suffixes. */
+export async function uploadShapefile(name, files) {
+  const parts = {};
+  for (const [suffix, file] of Object.entries(files)) parts[suffix] = await inBase64(file);
+  return ask("shapefile", { name, parts });
+}
+
+function inBase64(file) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result.split(",")[1] ?? "");
+    reader.onerror = () => reject(new Error(`${file.name} cannot be read.`));
+    reader.readAsDataURL(file);
+  });
+}
+
 async function post(question, body, headers) {
   let response;
   try {

@@ -5,7 +5,7 @@ import * as format from "./format.js";
 import { shownResult } from "./results.js";
 import { described, selected, state } from "./state.js";
 
-const MARGIN = { left: 50, right: 10, top: 8, bottom: 20 };
+const MARGIN = { left: 56, right: 10, top: 8, bottom: 20 };
 const GREY = "#98a2ad";
 
 let yearAt = () => null;
@@ -27,16 +27,17 @@ export function drawChart() {
   const x = (year) => MARGIN.left + ((year - first) / (last - first)) * (right - MARGIN.left);
   yearAt = (left) => first + ((left - MARGIN.left) / (right - MARGIN.left)) * (last - first);
 
-  const values = lines.flatMap(([{ series }]) => [...series.biomass_t, ...series.smoothed_t]).filter((value) => value > 0);
+  const values = lines.flatMap(([{ series }]) => [...series.biomass_t, ...series.smoothed_t]).filter((value) => value > 0).map(format.inUnits);
   const axis = (byId("log-scale").checked ? logAxis : plainAxis)(values.length ? values : [1]);
-  const y = (value) => bottom - axis.share(value) * (bottom - MARGIN.top);
+  const level = (value) => bottom - axis.share(value) * (bottom - MARGIN.top);
+  const y = (tonnes) => level(format.inUnits(tonnes));
   const yearStep = last - first > 25 ? 10 : last - first > 10 ? 5 : 2;
 
   chart.replaceChildren(
     svg("path", { d: `M${x(state.year ?? last)} ${MARGIN.top}V${bottom}`, stroke: "#e0eef9", "stroke-width": 7 }),
     ...axis.ticks.flatMap((tick) => [
-      svg("path", { d: `M${MARGIN.left} ${y(tick)}H${right}`, stroke: "#e6ebf0" }),
-      svg("text", { x: MARGIN.left - 6, y: y(tick) + 4, "text-anchor": "end" }, format.number(tick)),
+      svg("path", { d: `M${MARGIN.left} ${level(tick)}H${right}`, stroke: "#e6ebf0" }),
+      svg("text", { x: MARGIN.left - 6, y: level(tick) + 4, "text-anchor": "end" }, format.number(tick)),
     ]),
     ...[...new Set(years)]
       .filter((year) => year % yearStep === 0)
@@ -50,7 +51,7 @@ function seriesMarks({ series, row }, colour, x, y) {
   const line = known(series.smoothed_t).map(([year, value], index) => `${index ? "L" : "M"}${x(year)} ${y(value)}`);
   const marks = known(series.biomass_t).map(([year, value]) => {
     const look = value > 0 ? { fill: colour } : { fill: "white", stroke: colour };
-    return svg("circle", { cx: x(year), cy: y(value), r: 2.2, ...look }, svg("title", {}, `${year}: ${format.number(value)} t`));
+    return svg("circle", { cx: x(year), cy: y(value), r: 2.2, ...look }, svg("title", {}, `${year}: ${format.weight(value)}`));
   });
   marks.push(svg("path", { d: line.join(""), fill: "none", stroke: colour, "stroke-width": 1.8 }));
   if (row.bmsy_t > 0) {

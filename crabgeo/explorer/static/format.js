@@ -2,16 +2,22 @@
 
 const UNKNOWN = "–";
 
-/** Three significant figures, and every digit before the point. */
+/** Three significant figures, and every digit before the point up to a million. */
 export function number(value) {
   if (value == null) return UNKNOWN;
+  if (Math.abs(value) >= 1e6) return `${number(value / 1e6)} M`;
   const digits = Math.abs(value) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
   return value.toLocaleString("en-US", digits).replace("-", "−");
 }
 
-export const withUnit = (value, unit) => (value == null ? UNKNOWN : `${number(value)} ${unit}`);
+/** Python sends tonnes, and says once which unit to show them in. */
+export const units = { name: "t", per_t: 1 };
 
-export const signed = (value) => (value > 0 ? "+" : "") + number(value);
+export const inUnits = (tonnes) => (tonnes == null ? null : tonnes * units.per_t);
+
+export const weight = (tonnes) => (tonnes == null ? UNKNOWN : `${number(inUnits(tonnes))} ${units.name}`);
+
+export const weightChange = (tonnes) => (tonnes > 0 ? "+" : "") + weight(tonnes);
 
 export function percentChange(ratio) {
   if (ratio == null) return UNKNOWN;

@@ -53,9 +53,15 @@ async function useEstimator(estimator) {
   surveyYears = [...new Set(years)].filter((year) => year <= lastSurvey).sort((one, other) => one - other);
   byId("year").max = surveyYears.length - 1;
   byId("year-control").hidden = !surveyYears.length;
-  showYear(state.year ?? lastSurvey);
+  showYear(state.year ?? lastYearWithCrab() ?? lastSurvey);
   offerShades();
   changed();
+}
+
+/** An empty survey would make a poor first map. */
+function lastYearWithCrab() {
+  const { year, biomass_t: biomass } = described().base.series;
+  return year.findLast((_, index) => biomass[index] > 0);
 }
 
 /** Show the survey that is nearest to a year. */
@@ -150,14 +156,16 @@ function chooseScale() {
 async function start() {
   document.body.classList.add("stale");
   state.start = await ask("start");
-  const { stock, estimator, bycatch, given, own, most } = state.start;
+  const { stock, estimator, bycatch, given, own, most, units } = state.start;
+  Object.assign(format.units, units);
+  byId("ofl-heading").textContent = `OFL, ${units.name}`;
   byId("stock").textContent = stock;
   document.title = `${stock} · crabgeo explorer`;
   byId("name").maxLength = most.letters;
   if (bycatch) offerBycatch(bycatch);
   state.described[estimator] = await ask("estimator", { estimator });
   await useEstimator(estimator);
-  if (!study.recall()) study.add(given.length ? given : [{ ...own, name: study.nextName() }], { isStep: false });
+  if (!study.recall()) study.add(given.length ? given : [{ ...own, name: study.nextName(), isStarter: true }], { isStep: false });
   chooseScale();
   drawLegend();
   measureMap();

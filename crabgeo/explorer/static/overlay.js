@@ -25,7 +25,10 @@ function outlines() {
   const path = (boundary, look) => svg("path", { d: polygonsPath([...boundary.polygons, ...boundary.sketch]), fill: "none", ...look });
   const current = selected();
   const others = state.alternatives.filter((each) => each !== current);
+  const { excluded, zones } = state.start;
   const paths = [
+    ...(excluded ? [svg("path", { d: polygonsPath(excluded), class: "excluded" })] : []),
+    ...zones.map((zone) => svg("path", { d: polygonsPath(zone), class: "zone" })),
     path(state.start.own, { stroke: BASE_COLOUR, "stroke-width": 2, "stroke-dasharray": "7 4" }),
     ...others.map((each) => path(each, { stroke: each.colour, "stroke-width": 1.3, opacity: 0.8 })),
   ];
@@ -46,7 +49,7 @@ function stations() {
     const kind = standing(before?.[index] === "1", now?.[index] === "1");
     const hasMoved = kind === "came-in" || kind === "dropped-out";
     const r = Math.max(radius(density), hasMoved ? 3.2 : 0);
-    const caught = density === null ? "not weighed" : `${format.number(density)} t/nmi²`;
+    const caught = density === null ? "not weighed" : `${format.number(density)} ${format.units.name}/nmi²`;
     const title = svg("title", {}, `${name}: ${caught}, ${kind.replace("-", " ")}`);
     return svg("circle", { cx, cy, r, class: `station ${kind} ${density > 0 ? "" : "empty"}` }, title);
   });

@@ -3,7 +3,7 @@
 import { byId, html, warningsOf } from "./dom.js";
 import * as format from "./format.js";
 import { resultOf, shownResult } from "./results.js";
-import { BASE_COLOUR, BASE_NAME, canRedo, canUndo, described, selected, state } from "./state.js";
+import { BASE_COLOUR, canRedo, canUndo, described, selected, state } from "./state.js";
 
 export function drawPanel() {
   const current = selected();
@@ -13,14 +13,14 @@ export function drawPanel() {
   byId("problem").textContent = result?.error ?? "";
   byId("tiles").replaceChildren(...tiles(result ?? {}, Boolean(current)));
   byId("split").textContent = current ? split(result?.row) : "This is the base case. Copy it to move its line.";
-  byId("chart-title").textContent = `Biomass of ${described().group}, t`;
+  byId("chart-title").textContent = `Biomass of ${described().group}, ${format.units.name}`;
   drawAlternatives();
   drawNotes(result);
 }
 
 function drawControls(current) {
   const name = byId("name");
-  if (document.activeElement !== name) name.value = current?.name ?? BASE_NAME;
+  if (document.activeElement !== name) name.value = (current ?? state.start.own).name;
   name.disabled = byId("remove").disabled = !current;
   byId("swatch").style.background = current?.colour ?? BASE_COLOUR;
   byId("undo").disabled = !canUndo();
@@ -41,42 +41,45 @@ function hint(current) {
 function tiles({ row = {}, overfished }, isAlternative) {
   const { base, year, last_survey: lastSurvey } = described();
   const versus = (text) => (isAlternative && row.boundary ? text : "");
-  const was = (name) => versus(`base ${format.number(base.row[name])}`);
+  const was = (name) => {
+    const value = name.endsWith("_t") ? format.inUnits(base.row[name]) : base.row[name];
+    return value === null ? "" : versus(`base ${format.number(value)}`);
+  };
   const moved = row.stations_in == null ? was("n_stations") : versus(`${row.stations_in} in, ${row.stations_out} out`);
   const status = row.tier ? (overfished ? `${row.tier}, overfished` : `Tier ${row.tier}`) : "";
   const tile = (name, title, value, ...remarks) =>
     html("div", { id: `tile-${name}`, "data-value": row[name] ?? "" }, html("span", {}, ...title), html("strong", {}, value),
       ...remarks.map((remark) => html("small", {}, remark)));
-  const estimate = row.biomass_t == null ? "" : `${lastSurvey} survey: ${format.number(row.biomass_t)}`;
+  const estimate = row.biomass_t == null ? "" : `last survey ${format.number(format.inUnits(row.biomass_t))}`;
   return [
-    tile("ofl_t", [`OFL, ${format.crabYear(year)}`], format.withUnit(row.ofl_t, "t"), was("ofl_t"), versus(format.percentChange(row.ofl_ratio))),
+    tile("ofl_t", [`OFL, ${format.crabYear(year)}`], format.weight(row.ofl_t), was("ofl_t"), versus(format.percentChange(row.ofl_ratio))),
     tile("status_ratio", ["B/B", html("sub", {}, "MSY")], format.number(row.status_ratio), was("status_ratio"), status),
-    tile("b_t", ["B at mating"], format.withUnit(row.b_t, "t"), was("b_t"), estimate),
+    tile("b_t", ["B at mating"], format.weight(row.b_t), was("b_t"), estimate),
     tile("n_stations", [`Stations, ${lastSurvey}`], format.number(row.n_stations), moved),
     tile("area_nmi2", ["Surveyed, nmi²"], format.number(row.area_nmi2), was("area_nmi2")),
-    tile("bycatch_mortality_t", ["Dead bycatch/yr"], format.withUnit(row.bycatch_mortality_t, "t"), was("bycatch_mortality_t")),
+    tile("bycatch_mortality_t", ["Dead bycatch/yr"], format.weight(row.bycatch_mortality_t), was("bycatch_mortality_t")),
   ];
 }
 
 function split(row) {
   if (row?.ofl_change_t == null) return "";
   if (row.ofl_change_t === 0) return "The OFL is that of the base case.";
-  const change = `The OFL changes by ${format.signed(row.ofl_change_t)} t`;
+  const change = `The OFL changes by ${format.weightChange(row.ofl_change_t)}`;
   if (row.ofl_change_by_catch_t === null) return `${change}.`;
-  const [survey, caught] = [row.ofl_change_by_survey_t, row.ofl_change_by_catch_t].map(format.signed);
-  return `${change}: ${survey} t through the survey, and ${caught} t through the catch.`;
+  const [survey, caught] = [row.ofl_change_by_survey_t, row.ofl_change_by_catch_t].map(format.weightChange);
+  return `${change}: ${survey} through the survey, and ${caught} through the catch.`;
 }
 
 let listed;
 
 /** The rows are kept while they say the same, so that one does not vanish under a click. */
 function drawAlternatives() {
-  const base = { id: null, name: BASE_NAME, colour: BASE_COLOUR };
+  const base = { id: null, name: state.start.own.name, colour: BASE_COLOUR };
   const rows = [base, ...state.alternatives].map((each) => {
     const isSelected = each.id === state.selectedId;
     const result = isSelected ? shownResult() : each === base ? described().base : resultOf(each);
     const row = result?.row ?? {};
-    const values = [row.n_stations, row.status_ratio, row.ofl_t].map(format.number);
+    const values = [row.n_stations, row.status_ratio, format.inUnits(row.ofl_t)].map(format.number);
     const change = each === base ? "" : format.percentChange(row.ofl_ratio);
     const isDoubtful = Boolean(result?.error) || Boolean(result?.notes.some(({ level }) => level === "warning"));
     return { id: each.id, colour: each.colour, name: each.name, isSelected, isDoubtful, cells: [...values, change] };
@@ -88,7 +91,7 @@ function drawAlternatives() {
 
 function listRow({ id, colour, name, isSelected, isDoubtful, cells }) {
   const swatch = html("span", { class: "swatch", style: { background: colour } });
-  const doubt = isDoubtful ? html("span", { class: "error", title: "Select it to see its warning" }, " ⚠") : "";
+  const doubt = isDoubtful ? html("span", { class: "error", title: "Select it to see its warning" }, "\u00a0⚠") : "";
   const attributes = { "data-id": id ?? "", tabindex: 0, class: isSelected ? "selected" : "" };
   return html("tr", attributes, html("td", {}, swatch, name, doubt), ...cells.map((text) => html("td", {}, text)));
 }

@@ -1,7 +1,7 @@
 // The sizes and colours that stand for values, shared by the map and its legend.
 
 import { byId } from "./dom.js";
-import { crabYear } from "./format.js";
+import { crabYear, inUnits, units } from "./format.js";
 import { described, state } from "./state.js";
 
 const BYCATCH_COLOURS = ["#fffdf3", "#fff6d9", "#feeab8", "#fdd79a", "#f8b983"];
@@ -20,7 +20,7 @@ export function stationsOfYear() {
     index,
     name: stations.name[index],
     position: [stations.longitude[index], stations.latitude[index]],
-    density: stations.t_per_nmi2[index],
+    density: inUnits(stations.t_per_nmi2[index]),
   }));
 }
 
@@ -50,16 +50,16 @@ function bycatchShading() {
   const year = byId("crab-year").value;
   const cells = Object.entries(sums[byId("gear").value][year] ?? {}).map(([site, sum]) => ({
     polygons: shapes[site],
-    value: sum.known_t,
+    value: inUnits(sum.known_t),
     withheld: sum.withheld,
   }));
   const when = Number(year) ? crabYear(Number(year)) : `${crabYear(years[0])} to ${crabYear(years.at(-1))}`;
-  return { cells, title: `Bycatch by stat area, t, ${when}`, ...classes(cells.map(({ value }) => value), BYCATCH_COLOURS) };
+  return { cells, title: `Bycatch by stat area, ${units.name}, ${when}`, ...classes(cells.map(({ value }) => value), BYCATCH_COLOURS) };
 }
 
 function modelShading() {
   const { shapes, t_per_nmi2: byYear } = described().cells;
-  const values = byYear[state.year] ?? [];
+  const values = (byYear[state.year] ?? []).map(inUnits);
   const cells = values.map((value, index) => ({ polygons: shapes[index], value }));
-  return { cells, title: `Modelled density, t/nmi², ${state.year}`, ...classes(values, DENSITY_COLOURS) };
+  return { cells, title: `Modelled density, ${units.name}/nmi², ${state.year}`, ...classes(values, DENSITY_COLOURS) };
 }

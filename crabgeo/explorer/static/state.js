@@ -4,9 +4,9 @@
 // result belongs to exactly the object that it was computed for.
 
 export const BASE_COLOUR = "#56616d";
-export const BASE_NAME = "As assessed";
 const COLOURS = ["#0b62a4", "#8e44ad", "#00838f", "#c2185b", "#5d7a00", "#3949ab", "#8d5524"];
 const MOST_STEPS = 200;
+const STORED_AS = "crabgeo alternatives";
 
 export const state = {
   start: null, // what Python sent once: the stock, the backdrop and the limits
@@ -23,6 +23,7 @@ export const state = {
 const listeners = [];
 const past = [];
 const future = [];
+let lastId = 0;
 
 export const onChange = (listener) => listeners.push(listener);
 export const changed = () => listeners.forEach((listener) => listener());
@@ -60,7 +61,7 @@ export function select(id) {
 /** Change the selected alternative, within the step that has begun. */
 export function amend(changes) {
   const before = selected();
-  state.alternatives = state.alternatives.map((each) => (each === before ? { ...each, ...changes } : each));
+  state.alternatives = state.alternatives.map((each) => (each === before ? { ...each, ...changes, isStarter: false } : each));
   changed();
 }
 
@@ -69,15 +70,23 @@ export function rename(name) {
   amend({ name: unusedName(name, selected()) });
 }
 
+/** The starter is the copy of the base case that the page opens with. Until it is changed, it
+ * gives way to any other alternative, and so stays out of the report. */
+const withoutStarter = () => state.alternatives.filter(({ isStarter }) => !isStarter);
+
 export function add(boundaries, { isStep = true } = {}) {
   const most = state.start.most.alternatives;
-  if (state.alternatives.length + boundaries.length > most) {
+  if (withoutStarter().length + boundaries.length > most) {
     throw new Error(`The explorer holds ${most} alternatives at most. Remove some first.`);
   }
   if (isStep) beginStep();
+  state.alternatives = withoutStarter();
   for (const boundary of boundaries) {
-    const id = Math.max(0, ...state.alternatives.map((each) => each.id)) + 1;
-    const colour = COLOURS[(id - 1) % COLOURS.length];
+    // An id is never used twice, lest a new boundary show the numbers of one that was removed.
+    const id = Math.max(lastId, ...state.alternatives.map((each) => each.id)) + 1;
+    lastId = id;
+    const isFree = (colour) => state.alternatives.every((each) => each.colour !== colour);
+    const colour = COLOURS.find(isFree) ?? COLOURS[id % COLOURS.length];
     const name = unusedName(boundary.name);
     state.alternatives = [...state.alternatives, { subareas: [], sketch: [], ...boundary, id, colour, name }];
   }
@@ -92,13 +101,13 @@ export function removeSelected() {
 
 export function nextName() {
   let number = 1;
-  while (state.alternatives.some(({ name }) => name === `Alternative ${number}`)) number += 1;
+  while (withoutStarter().some(({ name }) => name === `Alternative ${number}`)) number += 1;
   return `Alternative ${number}`;
 }
 
 function unusedName(wanted, owner = null) {
   const others = state.alternatives.filter((each) => each !== owner);
-  const taken = new Set([BASE_NAME, ...others.map((each) => each.name)]);
+  const taken = new Set([state.start.own.name, ...others.map((each) => each.name)]);
   const stem = wanted.slice(0, state.start.most.letters - 5).trim() || nextName();
   let name = stem;
   for (let number = 2; taken.has(name); number += 1) name = `${stem} (${number})`;
@@ -108,10 +117,10 @@ function unusedName(wanted, owner = null) {
 /** Give what Python needs of an alternative. */
 export const forPython = ({ name, polygons, subareas }) => ({ name, polygons, subareas });
 
-/** Keep the alternatives through a reload of the page. */
+/** Keep the alternatives through a reload or a closed tab, for as long as Python runs. */
 export function remember() {
   try {
-    sessionStorage.setItem(state.start.run, JSON.stringify(snapshot()));
+    localStorage.setItem(STORED_AS, JSON.stringify({ run: state.start.run, kept: snapshot() }));
   } catch {
     // Storage is full or switched off, and a reload then starts afresh.
   }
@@ -119,9 +128,10 @@ export function remember() {
 
 export function recall() {
   try {
-    const kept = JSON.parse(sessionStorage.getItem(state.start.run));
-    Object.assign(state, kept);
-    return kept !== null;
+    const stored = JSON.parse(localStorage.getItem(STORED_AS));
+    if (stored?.run !== state.start.run) return false;
+    Object.assign(state, stored.kept);
+    return true;
   } catch {
     return false;
   }
