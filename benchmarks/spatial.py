@@ -13,6 +13,7 @@ import crabgeo
 from crabgeo.geo import grid
 from crabgeo.geo.projection import project_xy, unproject
 from crabgeo.simulate import STOCK_FILE
+from crabgeo.spatial.fit import fitted_of
 from crabgeo.spatial.model import tweedie
 from crabgeo.spatial.model.fields import correlation_root, draw_fields
 from crabgeo.spatial.model.parameters import Parameters
@@ -55,9 +56,10 @@ def pribilof_fit(folder: Path) -> Iterator[Row]:
     yield Row(work, fitting, *products(86, len(fit.years)), "under 10 s")
 
     def index_each(boundaries: list[crabgeo.Boundary]) -> None:
+        fitted = fitted_of(fit)
         for boundary in boundaries:
-            nmi2 = fit.areas(boundary).nmi2
-            fit.total(nmi2), fit.log_sd(nmi2)
+            nmi2 = fitted.areas(boundary).nmi2
+            fitted.total(nmi2), fitted.log_sd(nmi2)
 
     many = circles(1000)
     work = "Its index in 1,000 circles, with standard errors"

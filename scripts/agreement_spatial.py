@@ -14,6 +14,8 @@ from scipy.linalg import solve_triangular
 
 import crabgeo
 from crabgeo.base.units import KM2_PER_NMI2
+from crabgeo.spatial.fit import fitted_of
+from crabgeo.spatial.fitted import Fitted
 from crabgeo.spatial.model import tweedie
 from crabgeo.spatial.model.fields import correlation_root, draw_fields
 from crabgeo.spatial.model.laplace import Joint, Laplace, Model
@@ -74,7 +76,7 @@ def on_sdmtmbs_mesh(
     )
     stations = pd.read_csv(folder / "inputs/pibkc_stations.csv")[["x_km", "y_km"]].to_numpy()
     found, posterior = fitted(
-        replace(fit.model, sites_km=stations, basis=Mesh(vertices, triangles)), start
+        replace(fitted_of(fit).model, sites_km=stations, basis=Mesh(vertices, triangles)), start
     )
     grid = pd.read_csv(folder / "inputs/pibkc_grid_5km.csv")
     predicted, nmi2 = posterior.at(grid[["x_km", "y_km"]].to_numpy()), grid.area_nmi2.to_numpy()
@@ -127,11 +129,11 @@ def peers(fit: crabgeo.SpatialFit, data: Path) -> Rows:
 
 def refits(fit: crabgeo.SpatialFit) -> Rows:
     """Refit the Pribilof blue males from afar, in other units, and without some tows."""
-    ours = fit.estimate.parameters
-    far, _ = fitted(fit.model, FAR_START)
+    model, ours = fitted_of(fit).model, fitted_of(fit).estimate.parameters
+    far, _ = fitted(model, FAR_START)
     yield "Parameters from a distant start", "within 0.5%", gap(far.parameters, ours)
     factor = 1000 / KM2_PER_NMI2
-    metric = fitted(replace(fit.model, density=fit.model.density * factor))[0].parameters
+    metric = fitted(replace(model, density=model.density * factor))[0].parameters
     metric = metric._replace(dispersion=metric.dispersion / factor ** (2 - metric.power))
     yield "Parameters from densities in kg/km²", "within 0.5%", gap(metric, ours)
     deviance = fit.cross_validate().deviance.iloc[-1]
@@ -139,7 +141,7 @@ def refits(fit: crabgeo.SpatialFit) -> Rows:
     yield "Mohn's rho of five peels", "0.11–0.17", f"{fit.retrospective().mohns_rho.iloc[0]:.2f}"
 
 
-def simulations(fit: crabgeo.SpatialFit, data: Path, number: int) -> Rows:
+def simulations(fit: Fitted, data: Path, number: int) -> Rows:
     """Survey continuous fields like the fit's, at its tows, and score the index against them."""
     model, parameters, nmi2 = fit.model, fit.estimate.parameters, fit.cells.nmi2
     grid = pd.read_csv(data / "spatial/inputs/pibkc_grid_5km.csv")
@@ -170,7 +172,7 @@ def rows(data_folder: Path, n_simulations: int = 50) -> Rows:
     yield from peers(fit, data)
     yield from refits(fit)
     if n_simulations:
-        yield from simulations(fit, data, n_simulations)
+        yield from simulations(fitted_of(fit), data, n_simulations)
 
 
 if __name__ == "__main__":

@@ -59,7 +59,10 @@ class Workings:
         """The fit that the series is from, if it is the spatial model's."""
         if not self.run.data.is_spatial:
             return None
-        return cast("SpatialEstimator", self.run.chain.estimator).fits[self.run.data.design.corners]
+        from crabgeo.spatial.fit import SpatialFit
+
+        estimator = cast("SpatialEstimator", self.run.chain.estimator)
+        return SpatialFit(estimator.fits[self.run.data.design.corners])
 
     @property
     def size_model(self) -> "SizeModel | None":

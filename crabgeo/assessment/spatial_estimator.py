@@ -9,8 +9,7 @@ from crabgeo.assessment.index import Index
 from crabgeo.assessment.scenarios import Alternative
 from crabgeo.base.arrays import Floats
 from crabgeo.base.errors import InputError
-from crabgeo.spatial.fit import SpatialFit
-from crabgeo.spatial.fitted import explain_areas
+from crabgeo.spatial.fitted import Fitted, explain_areas
 from crabgeo.strata.frame import Frame
 from crabgeo.tier.smoothers import Smoothed
 
@@ -19,7 +18,7 @@ from crabgeo.tier.smoothers import Smoothed
 class SpatialEstimator:
     """Biomass within any boundary from one fit. It is not smoothed again."""
 
-    fits: dict[bool, SpatialFit]  # with and without corner stations
+    fits: dict[bool, Fitted]  # with and without corner stations
     frames: dict[bool, Frame]  # to count the stations inside; none beside a saved fit alone
 
     def index(self, alternative: Alternative) -> Index:
@@ -73,7 +72,7 @@ class SpatialEstimator:
         nmi2 = fit.areas(alternative.survey_boundary).nmi2
         return fit.centred_paths(nmi2, draws, seed)[:, index.year <= year]
 
-    def _fit(self, alternative: Alternative) -> SpatialFit:
+    def _fit(self, alternative: Alternative) -> Fitted:
         if alternative.corners not in self.fits:
             raise InputError("Other stations need another fit. Give the survey's own tables too.")
         return self.fits[alternative.corners]

@@ -22,7 +22,7 @@ from crabgeo.explorer import layers
 from crabgeo.explorer.messages import Json, for_page, with_levels
 from crabgeo.geo.boundaries import Boundary
 from crabgeo.readers.inputs import Inputs
-from crabgeo.spatial.fit import SpatialFit
+from crabgeo.spatial.fit import SpatialFit, fitted_of
 from crabgeo.stocks.stock import Stock
 
 _SERIES = ("year", "biomass_t", "smoothed_t")
@@ -60,12 +60,13 @@ class Answers:
         """The spatial model, if that is the estimator."""
         estimator = self.base.chain.estimator
         if isinstance(estimator, SpatialEstimator):
-            return estimator.fits[self.data.design.corners]
+            return SpatialFit(estimator.fits[self.data.design.corners])
         return None
 
     def describe(self) -> Json:
         """Give what does not change with the boundary."""
-        chain, fit, base = self.base.chain, self.fit, self.base.results[0]
+        chain, base = self.base.chain, self.base.results[0]
+        fit = None if self.fit is None else fitted_of(self.fit)
         # The base case's own warnings and details go with its numbers, and with no other's.
         labels = at_level(self.notes, "label")
         general = [text for text in self.notes if text in labels or text not in base.notes]

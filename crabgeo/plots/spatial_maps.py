@@ -26,7 +26,7 @@ from crabgeo.plots.spatial_layers import (
     station_entries,
     survey_ground,
 )
-from crabgeo.spatial.fit import SpatialFit
+from crabgeo.spatial.fitted import Fitted
 from crabgeo.spatial.model_surface import mapped_area, model_surfaces
 
 _CELLS_ACROSS = 150
@@ -34,7 +34,7 @@ _RESIDUALS = Scale(np.array([-2.0, -1, 1, 2]), colormaps["RdBu_r"](np.linspace(0
 
 
 def draw_model(
-    fit: SpatialFit, periods: Mapping[str, Sequence[int]], boundary: Boundary | None, ax: Where
+    fit: Fitted, periods: Mapping[str, Sequence[int]], boundary: Boundary | None, ax: Where
 ) -> list[Axes]:
     """Map the model's density in each period, and then its uncertainty in each."""
     caps.PANELS.check(2 * len(periods), "The map")
@@ -77,7 +77,7 @@ def _cell_km(area: shapely.Geometry) -> float:
     return max(extent_of([area]).width_m / 1000 / _CELLS_ACROSS, 0.5) if area.area else 1.0
 
 
-def _towed(fit: SpatialFit, years: Sequence[int], area: shapely.Geometry) -> pd.DataFrame:
+def _towed(fit: Fitted, years: Sequence[int], area: shapely.Geometry) -> pd.DataFrame:
     """Give the stations in an area that were towed in some years, with their mean ``value``."""
     seen = fit.observations
     value = seen.tows[seen.tows.year.isin(years)].groupby("station").density.mean()

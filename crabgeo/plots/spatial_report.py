@@ -13,7 +13,7 @@ from crabgeo.base.parallel import Progress
 from crabgeo.plots.drawing import Drawing, drawing
 from crabgeo.plots.spatial import plot_spatial
 from crabgeo.plots.spatial_maps import draw_model, map_spatial_residuals
-from crabgeo.spatial.fit import SpatialFit
+from crabgeo.spatial.fit import SpatialFit, fitted_of
 from crabgeo.spatial.validation import last_years
 
 _PEELS = 5
@@ -61,12 +61,12 @@ def spatial_section(
         fit.residuals(),
     )
     charted = [index, residuals, *(_refits(fit, executor, progress) if validate else ())]
-    last = fit.observations.last_survey
+    last = fitted_of(fit).observations.last_survey
     pictures = [
         SpatialPicture(
             "maps/spatial_density",
             "The model's density in the last survey, and how uncertain it is.",
-            partial(drawing(draw_model), fit, {str(last): [last]}, None, None),
+            partial(drawing(draw_model), fitted_of(fit), {str(last): [last]}, None, None),
         ),
         *(
             SpatialPicture(f"figures/{name}", caption, partial(plot_spatial, table))
@@ -97,7 +97,7 @@ def _refits(
             fit.cross_validate,
         )
     ]
-    if peels := min(_PEELS, len(last_years(fit)) - 1):
+    if peels := min(_PEELS, len(last_years(fitted_of(fit))) - 1):
         caption = "The index, refitted without the last surveys."
         wanted.append(("spatial_retrospective", caption, partial(fit.retrospective, peels=peels)))
     tables = []

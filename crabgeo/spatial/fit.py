@@ -2,13 +2,14 @@
 
 import os
 from concurrent.futures import Executor
+from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from crabgeo.base.arrays import Floats
+from crabgeo.base.arrays import Floats, Ints
 from crabgeo.base.checks import normal_quantile
 from crabgeo.base.docs import documented
 from crabgeo.base.notes import SIMULATED, note, noted, spans
@@ -27,20 +28,14 @@ COLUMNS = {
 }
 
 
-class SpatialFit(Fitted):
+@dataclass(frozen=True, repr=False, eq=False)
+class SpatialFit:
     """The spatial model, fitted once. Get one from `fit_spatial_model` or `load_spatial_fit`.
 
     Ask it for `index`, `draws` or `surface` within any boundary, and judge it by `parameters`,
     `checks`, `residuals`, `compare`, `cross_validate` and `retrospective`. Each table has the
     fit's notes in ``attrs["notes"]``, and a last column ``exploratory``. In a fit of abundance,
     columns are in crab and lose their ``_t``.
-
-    Attributes
-    ----------
-    years : numpy.ndarray
-        Every year from the first survey to the last year, surveyed or not.
-    notes, warnings : list of str
-        What was left out or assumed, and which of that may mislead.
 
     Examples
     --------
@@ -52,8 +47,35 @@ class SpatialFit(Fitted):
     True
     """
 
+    _fitted: Fitted
+
+    @property
+    def group(self) -> str:
+        """The size and sex group that was fitted."""
+        return self._fitted.observations.group
+
+    @property
+    def measure(self) -> str:
+        """What was fitted: ``"biomass"`` or ``"abundance"``."""
+        return self._fitted.observations.measure
+
+    @property
+    def years(self) -> Ints:
+        """Every year from the first survey to the last year, surveyed or not."""
+        return self._fitted.years.copy()
+
+    @property
+    def notes(self) -> list[str]:
+        """What was left out or assumed."""
+        return self._fitted.notes
+
+    @property
+    def warnings(self) -> list[str]:
+        """The notes which say that the answer may not be what you think."""
+        return self._fitted.warnings
+
     def __repr__(self) -> str:
-        seen = self.observations
+        seen = self._fitted.observations
         simulated = ", simulated" if SIMULATED in self.notes else ""
         return (
             f"<SpatialFit of {seen.stock}: {seen.measure} of {seen.group}, {spans(self.years)}, "
@@ -61,9 +83,8 @@ class SpatialFit(Fitted):
         )
 
     def _repr_html_(self) -> str:
-        table = (
-            diagnostics.parameter_table(self, 0.95).drop(columns="gradient").fillna({"held": ""})
-        )
+        table = diagnostics.parameter_table(self._fitted, 0.95)
+        table = table.drop(columns="gradient").fillna({"held": ""})
         shown = table.to_html(index=False, na_rep="", float_format="{:.4g}".format)
         return f"<p>{escape(repr(self)[1:-1])}</p>{shown}"
 
@@ -91,7 +112,7 @@ class SpatialFit(Fitted):
             boundary, of which ``n_positive`` had crab; the surveyed ``area_nmi2`` within it; and
             whether the year is ``projected`` past the last survey.
         """
-        area = self.boundary(boundary, exclude)
+        area = self._fitted.boundary(boundary, exclude)
         return self._labelled(self._index(self._nmi2(area), level), area)
 
     @documented
@@ -122,12 +143,12 @@ class SpatialFit(Fitted):
         pandas.DataFrame
             ``draw`` (from 1), ``year`` and ``biomass_t``.
         """
-        area = self.boundary(boundary, exclude)
-        paths = self.paths(self._nmi2(area), draws, seed)
+        area = self._fitted.boundary(boundary, exclude)
+        paths = self._fitted.paths(self._nmi2(area), draws, seed)
         columns = {
             "draw": np.repeat(np.arange(draws) + 1, len(self.years)),
             "year": np.tile(self.years, draws),
-            COLUMNS[self.observations.measure][0]: paths.ravel(),
+            COLUMNS[self.measure][0]: paths.ravel(),
         }
         return self._labelled(pd.DataFrame(columns), area)
 
@@ -156,10 +177,11 @@ class SpatialFit(Fitted):
         Surface
             With ``values``, ``log_sd`` and ``save``, which writes both to a GeoTIFF.
         """
-        year = self.observations.last_survey if year is None else year
+        year = self._fitted.observations.last_survey if year is None else year
         note(*self.notes)
-        self.label_projected([year])
-        return model_surfaces(self, [[year]], self.boundary(boundary, exclude), cell_km)[0]
+        self._fitted.label_projected([year])
+        area = self._fitted.boundary(boundary, exclude)
+        return model_surfaces(self._fitted, [[year]], area, cell_km)[0]
 
     @documented
     @noted
@@ -178,7 +200,7 @@ class SpatialFit(Fitted):
             error, if it is; and its ``meaning``.
         """
         note(*self.notes)
-        return self._labelled(diagnostics.parameter_table(self, level))
+        return self._labelled(diagnostics.parameter_table(self._fitted, level))
 
     @documented
     @noted
@@ -195,7 +217,7 @@ class SpatialFit(Fitted):
             Each ``check``, its ``value``, and where there is a rule whether it ``passed``.
         """
         note(*self.notes)
-        return self._labelled(diagnostics.check_table(self, seed))
+        return self._labelled(diagnostics.check_table(self._fitted, seed))
 
     @documented
     @noted
@@ -214,7 +236,7 @@ class SpatialFit(Fitted):
             ``residual``; and the tow's ``chance_of_zero``.
         """
         note(*self.notes)
-        return self._labelled(diagnostics.residual_table(self, seed))
+        return self._labelled(diagnostics.residual_table(self._fitted, seed))
 
     @documented
     @noted
@@ -232,7 +254,7 @@ class SpatialFit(Fitted):
             ``random_walk_t``, which leaves out empty surveys.
         """
         table = self._index(self._nmi2(None), level)
-        return self._labelled(table.assign(**diagnostics.design_columns(self)))
+        return self._labelled(table.assign(**diagnostics.design_columns(self._fitted)))
 
     @documented
     @noted
@@ -256,7 +278,7 @@ class SpatialFit(Fitted):
             ``mean_observed`` and ``mean_predicted``.
         """
         note(*self.notes)
-        return self._labelled(validation.cross_validation(self, folds, executor, progress))
+        return self._labelled(validation.cross_validation(self._fitted, folds, executor, progress))
 
     @documented
     @noted
@@ -286,9 +308,9 @@ class SpatialFit(Fitted):
             relative ``change`` from the full fit; and ``mohns_rho``, the mean change in the
             peels' last years.
         """
-        area = self.boundary(boundary, exclude)
-        table = validation.retrospective(self, self._nmi2(area), peels, executor, progress)
-        total = COLUMNS[self.observations.measure][0]
+        area = self._fitted.boundary(boundary, exclude)
+        table = validation.retrospective(self._fitted, self._nmi2(area), peels, executor, progress)
+        total = COLUMNS[self.measure][0]
         return self._labelled(table.rename(columns={"total": total}), area)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
@@ -304,12 +326,12 @@ class SpatialFit(Fitted):
         pathlib.Path
             The file written.
         """
-        write_fit(self, Path(path))
+        write_fit(self._fitted, Path(path))
         return Path(path)
 
     def _labelled(self, table: pd.DataFrame, boundary: Boundary | None = None) -> pd.DataFrame:
         """Mark a table as exploratory, and tell its figure what it is of."""
-        seen, table = self.observations, table.assign(exploratory=True)
+        seen, table = self._fitted.observations, table.assign(exploratory=True)
         table.attrs |= {"stock": seen.stock, "group": seen.group}
         if boundary is not None:
             table.attrs["boundary"] = boundary.name
@@ -317,14 +339,15 @@ class SpatialFit(Fitted):
 
     def _nmi2(self, boundary: Boundary | None) -> Floats:
         note(*self.notes)
-        self.label_projected(self.years)
-        areas = self.areas(boundary)
+        self._fitted.label_projected(self.years)
+        areas = self._fitted.areas(boundary)
         if boundary is not None:
-            explain_areas(self, areas, boundary.name)
+            explain_areas(self._fitted, areas, boundary.name)
         return areas.nmi2
 
     def _index(self, nmi2: Floats, level: float) -> pd.DataFrame:
-        seen, total, log_sd = self.observations, self.total(nmi2), self.log_sd(nmi2)
+        fitted = self._fitted
+        seen, total, log_sd = fitted.observations, fitted.total(nmi2), fitted.log_sd(nmi2)
         reach = np.exp(normal_quantile(level) * log_sd)
         tows = seen.tows[seen.tows.station.isin(seen.knots.index[nmi2 > 0])]
         place = tows.year - self.years[0]
@@ -339,3 +362,8 @@ class SpatialFit(Fitted):
             "projected": self.years > seen.last_survey,
         }
         return pd.DataFrame(columns)
+
+
+def fitted_of(fit: SpatialFit) -> Fitted:
+    """Give a fit's insides, for the chain, the maps and the report."""
+    return fit._fitted

@@ -2,7 +2,6 @@
 
 import math
 import os
-from dataclasses import fields
 from pathlib import Path
 from typing import TypeAlias, Unpack
 
@@ -17,7 +16,8 @@ from crabgeo.readers.fields import group_name
 from crabgeo.readers.inputs import Data
 from crabgeo.spatial.cells import Cells
 from crabgeo.spatial.diagnostics import explain_fit
-from crabgeo.spatial.fit import SpatialFit
+from crabgeo.spatial.fit import SpatialFit, fitted_of
+from crabgeo.spatial.fitted import Fitted
 from crabgeo.spatial.model.search import estimate
 from crabgeo.spatial.observations import (
     Observations,
@@ -95,7 +95,7 @@ def fit_spatial_model(
             "fit.index(boundary)."
         )
     survey = shelf_survey(stock, data, options)
-    return fit_survey(survey, Design.of(options), index, end_year, measure, progress)
+    return SpatialFit(fit_survey(survey, Design.of(options), index, end_year, measure, progress))
 
 
 def shelf_survey(stock: StockLike, data: Data, options: DesignOptions) -> Survey:
@@ -115,13 +115,13 @@ def fit_survey(
     last_year: int | None,
     measure: Measure | None = "biomass",
     progress: Progress | None = None,
-) -> SpatialFit:
+) -> Fitted:
     """Fit the stock's own stations through a year. Years after the last survey are projected."""
     seen = observations_of(survey, group, measure, last_year)
     last_year = seen.last_survey if last_year is None else last_year
     found, mode = estimate(seen.model(last_year), progress=progress)
     cells = Cells.of(seen.knots_km, seen.ground)
-    fit = SpatialFit(seen, found, mode, last_year, cells, choices_of(design))
+    fit = Fitted(seen, found, mode, last_year, cells, choices_of(design))
     explain_fit(fit)
     label(
         f"Exploratory: the {seen.measure} of {seen.group} is from crabgeo's spatial model, which "
@@ -160,15 +160,15 @@ def load_spatial_fit(path: str | os.PathLike[str]) -> SpatialFit:
         raise WrongTypeError(f"A fit is a SpatialFit or its file, not a {type(path).__name__}.")
     saved = read_fit(Path(path))
     note(*saved.notes)
-    return SpatialFit(**{each.name: getattr(saved, each.name) for each in fields(saved)})
+    return SpatialFit(saved)
 
 
 def fit_for_stock(
-    fit: FitLike, stock: Stock, group: str | None = None, measure: Measure | None = None
-) -> SpatialFit:
+    saved: FitLike, stock: Stock, group: str | None = None, measure: Measure | None = None
+) -> Fitted:
     """Load a fit if need be, and refuse one of another stock, or of another group or measure."""
     check_shelf(stock)
-    fit = fit if isinstance(fit, SpatialFit) else load_spatial_fit(fit)
+    fit = fitted_of(saved if isinstance(saved, SpatialFit) else load_spatial_fit(saved))
     seen = fit.observations
     if (seen.stock, seen.species_code) != (stock.name, stock.species_code):
         raise InputError(f"The saved fit is of {seen.stock}, not of {stock.name}. {_REFIT}")
@@ -185,15 +185,15 @@ def fit_for_stock(
 
 
 def fit_alone(
-    fit: FitLike,
+    saved: FitLike,
     stock: Stock,
     design: Design,
     group: str | None,
     last_year: int | None,
     measure: Measure | None = "biomass",
-) -> SpatialFit:
+) -> Fitted:
     """Stand a saved fit in for the survey itself, unless the options ask for other tows."""
-    fit = fit_for_stock(fit, stock, group, measure)
+    fit = fit_for_stock(saved, stock, group, measure)
     usual = choices_of(Design())
     for key, asked in choices_of(design).items():
         if asked != usual[key] and (asked != fit.choices.get(key) or key == "own_polygons"):
@@ -210,18 +210,18 @@ def fit_alone(
 
 
 def fit_for_survey(
-    fit: FitLike,
+    saved: FitLike,
     survey: Survey,
     group: str | None,
     last_year: int | None,
     measure: Measure | None = "biomass",
-) -> SpatialFit:
+) -> Fitted:
     """Stand a saved fit in for `fit_survey`, if it is of this stock and group and of these tows."""
-    fit = fit_for_stock(fit, survey.stock, group, measure).through(last_year)
-    saved = fit.observations
+    fit = fit_for_stock(saved, survey.stock, group, measure).through(last_year)
+    seen = fit.observations
     with collecting(alone=True):
-        given = observations_of(survey, saved.group, saved.measure, last_year)
-    _check_same_data(saved, given)
+        given = observations_of(survey, seen.group, seen.measure, last_year)
+    _check_same_data(seen, given)
     return fit
 
 
@@ -235,14 +235,14 @@ def fit_with_boundary(
     last_year: int | None = None,
     progress: Progress | None = None,
     **options: Unpack[DesignOptions],
-) -> tuple[SpatialFit, Boundary | None]:
+) -> tuple[Fitted, Boundary | None]:
     """Fit the stock or check a saved fit, and read the boundary among the options apart from it."""
     design = Design.of(options)
     area, hole = design.area, design.hole  # read first, so that a bad file costs no fit
     whole: DesignOptions = {**options, "boundary": None, "exclude": None}
     if saved is None:
         tables = [] if data is None else data
-        fit = fit_spatial_model(
+        made = fit_spatial_model(
             stock,
             tables,
             index=group,
@@ -251,6 +251,7 @@ def fit_with_boundary(
             progress=progress,
             **whole,
         )
+        fit = fitted_of(made)
     elif data is None:
         fit = fit_alone(saved, load_stock(stock), design, group, last_year, measure)
     else:

@@ -98,7 +98,7 @@ def test_the_spatial_model_to_tier_4(blue):
 
 def test_joint_draws_give_p_star_and_intervals(sparse):
     data, fit = sparse
-    options = {"fit": fit, "index": fit.observations.group, "bmsy_years": "2016-2019"}
+    options = {"fit": fit, "index": fit.group, "bmsy_years": "2016-2019"}
     four = crabgeo.estimate_ofl("pibkc", data, p_star=0.3, draws=200, **options).iloc[0]
     assert four.ofl_lower_t < four.abc_t < four.ofl_t < four.ofl_upper_t
     boundaries = ["pibkc-stock-area", "pibkc-stock-area", "pihcz"]

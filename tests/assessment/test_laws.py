@@ -104,7 +104,7 @@ def test_located_catch_and_domain_biomass_add_up(blue_with_bycatch, box, share):
 @given(BOXES, st.floats(0.2, 0.8))
 def test_under_the_spatial_model_biomass_and_all_catch_add_up(sparse, box, share):
     data, fit = sparse
-    options = {"fit": fit, "index": fit.observations.group, "bmsy_years": "2016-2019", "by": "year"}
+    options = {"fit": fit, "index": fit.group, "bmsy_years": "2016-2019", "by": "year"}
     found = crabgeo.compare_boundaries("pibkc", data, [box, *halves(box, share)], **options)
     for column in ("biomass_t", "smoothed_t", "retained_t", "bycatch_mortality_t"):
         whole, west, east = found[column].fillna(0).to_numpy().reshape(3, -1)

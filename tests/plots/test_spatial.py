@@ -5,6 +5,7 @@ import crabgeo
 from crabgeo.plots.drawing import render
 from crabgeo.plots.spatial_report import spatial_section
 from crabgeo.simulate import STOCK_FILE
+from crabgeo.spatial.fit import fitted_of
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +34,7 @@ def test_every_picture_of_the_report_is_drawn_and_stamped(fit):
 
 def test_the_index_is_drawn_as_its_table_has_it():
     fit = crabgeo.load_spatial_fit(FILES / "simulated_spatial_fit_format_1.json")
-    table = fit.through(2025).index("pihcz", level=0.8)
+    table = crabgeo.SpatialFit(fitted_of(fit).through(2025)).index("pihcz", level=0.8)
     (chart,) = crabgeo.plot_spatial(table).axes
     assert chart.lines[0].get_ydata().tolist() == table.biomass_t.tolist()
     assert "king crab: mature males, within pihcz" in chart.get_title(loc="left")

@@ -18,6 +18,7 @@ from crabgeo.geo.regions import region
 from crabgeo.simulate import STOCK_FILE
 from crabgeo.spatial import observations
 from crabgeo.spatial.cells import Cells, Ground
+from crabgeo.spatial.fit import fitted_of
 
 HOME = region("pibkc-stock-area")
 
@@ -33,7 +34,7 @@ def fit():
 
 
 def total(fit, shape):
-    return fit.total(fit.areas(crabgeo.Boundary("part", shape)).nmi2)
+    return fitted_of(fit).total(fitted_of(fit).areas(crabgeo.Boundary("part", shape)).nmi2)
 
 
 def test_intervals_cover_a_sparse_declining_stock_and_a_part_of_it():
@@ -135,12 +136,21 @@ def test_no_interval_lets_a_part_hold_more_than_its_whole(fit):
 
 
 def test_the_paths_for_p_star_have_a_parts_own_index_as_their_median(fit):
-    nmi2 = fit.areas(fit.boundary(None, "pihcz")).nmi2
-    assert np.median(fit.centred_paths(nmi2, 100, 0), axis=0) == pytest.approx(fit.total(nmi2))
+    fitted = fitted_of(fit)
+    nmi2 = fitted.areas(fitted.boundary(None, "pihcz")).nmi2
+    medians = np.median(fitted.centred_paths(nmi2, 100, 0), axis=0)
+    assert medians == pytest.approx(fitted.total(nmi2))
+
+
+def test_a_fit_shows_none_of_its_insides(fit):
+    assert {name for name in dir(fit) if not name.startswith("_")} == {
+        *("group", "measure", "years", "notes", "warnings", "index", "draws", "surface", "save"),
+        *("parameters", "checks", "residuals", "compare", "cross_validate", "retrospective"),
+    }
 
 
 def test_projected_years_leave_the_rest_alone_and_are_labelled(fit):
-    index = fit.through(2026).index()
+    index = crabgeo.SpatialFit(fitted_of(fit).through(2026)).index()
     assert index.biomass_t[:8].to_numpy() == pytest.approx(fit.index().biomass_t)
     assert index.projected.tolist() == [False] * 8 + [True] * 3
     assert index.log_sd[7:].is_monotonic_increasing

@@ -10,6 +10,7 @@ import shapely
 from helpers import ROOT, said, warned
 
 import crabgeo
+from crabgeo.spatial.fit import fitted_of
 from crabgeo.spatial.model.laplace import Laplace, differences
 from crabgeo.spatial.model.parameters import Parameters
 from crabgeo.spatial.model.prediction import Posterior
@@ -35,7 +36,7 @@ def assert_as_expected(index, real, name):
 
 
 def test_the_likelihood_and_its_gradient_at_given_parameters(fit):
-    model, parameters = fit.model, Parameters(140, 2.9, 2.1, 0.4, 0.8, 0.8, 1.35)
+    model, parameters = fitted_of(fit).model, Parameters(140, 2.9, 2.1, 0.4, 0.8, 0.8, 1.35)
     laplace = Laplace.of(model, parameters)
     assert laplace.objective == pytest.approx(1274.46340, abs=1e-3)
 
@@ -67,7 +68,7 @@ def test_the_index(fit, real, name, boundary):
 
 def test_the_cells_have_their_areas(fit, real):
     expected = pd.read_csv(real / "spatial/inputs/pibkc_stations.csv").area_nmi2
-    assert fit.areas(None).nmi2 == pytest.approx(expected, rel=1e-3)
+    assert fitted_of(fit).areas(None).nmi2 == pytest.approx(expected, rel=1e-3)
 
 
 def test_the_map_sums_to_less_than_the_index_and_says_so(fit, real):
@@ -94,12 +95,12 @@ def test_depth_and_anisotropy_would_change_little(fit, real, script):
 
 
 def test_an_empty_survey_is_evidence_and_one_tiny_crab_almost_none(fit):
-    seen = fit.observations
+    seen, estimate = fitted_of(fit).observations, fitted_of(fit).estimate
 
     def index(tows, last_year):
         model = replace(seen, tows=tows).model(last_year)
-        posterior = Posterior(Laplace.of(model, fit.estimate.parameters), fit.estimate.covariance)
-        return posterior.at(seen.knots_km).mean @ fit.areas(None).nmi2
+        posterior = Posterior(Laplace.of(model, estimate.parameters), estimate.covariance)
+        return posterior.at(seen.knots_km).mean @ fitted_of(fit).areas(None).nmi2
 
     last = seen.tows.year == 2024
     assert index(seen.tows[~last], 2024)[-1] == pytest.approx(85.5, rel=0.02)
@@ -113,7 +114,7 @@ def test_an_empty_survey_is_evidence_and_one_tiny_crab_almost_none(fit):
 def test_st_matthew(real, script):
     tows = pd.read_csv(real / "smbkc/male_ge90.csv").query("SURVEY_YEAR >= 1978")
     fit = crabgeo.fit_spatial_model("smbkc", tows)
-    assert fit.estimate.objective == pytest.approx(1140.246, abs=0.01)
+    assert fitted_of(fit).estimate.objective == pytest.approx(1140.246, abs=0.01)
     assert_as_expected(fit.index(), real, "smbkc_male_ge90")
     assert fit.index("st-matthew-section").biomass_t.equals(fit.index().biomass_t)
     assert said(fit, "not towed in 1978–1982")
@@ -127,7 +128,7 @@ def test_st_matthew(real, script):
 def test_bristol_bay_whose_level_hardly_walks(real):
     file = real / "spatial/agency/RKC_matmale_matfem_2005-2024.csv"
     fit = crabgeo.fit_spatial_model("bbrkc", file, index="mature_male")
-    assert fit.estimate.objective == pytest.approx(1426.544, abs=0.01)
+    assert fitted_of(fit).estimate.objective == pytest.approx(1426.544, abs=0.01)
     table = fit.compare()
     assert_as_expected(table, real, "bbrkc_mature_male")
     surveyed = table.dropna(subset="design_t")

@@ -7,6 +7,7 @@ from helpers import FILES, said, warned
 
 import crabgeo
 from crabgeo.spatial import saved
+from crabgeo.spatial.fit import fitted_of
 
 FORMAT_1 = FILES / "simulated_spatial_fit_format_1.json"
 
@@ -45,7 +46,7 @@ def test_an_index_that_is_no_longer_the_one_saved_gets_a_warning(tmp_path):
 
 
 def test_a_fit_comes_back_as_it_was_saved(fit, tmp_path):
-    projected = fit.through(2025)
+    projected = crabgeo.SpatialFit(fitted_of(fit).through(2025))
     again = crabgeo.load_spatial_fit(projected.save(tmp_path / "fit.json"))
     pd.testing.assert_frame_equal(again.compare(), projected.compare())
     pd.testing.assert_frame_equal(again.parameters(), projected.parameters())

@@ -87,4 +87,4 @@ def _model_surface(
 
     with progress_bar("Fitting") as bar:
         fit, boundary = fit_with_boundary(stock, data, saved, progress=bar, **options)
-    return fit.surface(year, boundary=boundary, cell_km=cell_km)
+    return crabgeo.SpatialFit(fit).surface(year, boundary=boundary, cell_km=cell_km)

@@ -84,7 +84,8 @@ def spatial(
     data = read(files, column) if files else None
     options |= {"group": index, "measure": measure, "last_year": end_year}
     with progress_bar("Fitting") as bar:
-        model, boundary = fit_with_boundary(stock, data, fit, progress=bar, **options)
+        fitted, boundary = fit_with_boundary(stock, data, fit, progress=bar, **options)
+    model = crabgeo.SpatialFit(fitted)
 
     def refit() -> "pd.DataFrame":
         with long_run("Refitting", jobs, scheduler) as run:
