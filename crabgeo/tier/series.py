@@ -26,7 +26,8 @@ def joined(sources: list[Source], *keys: str) -> pd.DataFrame:
     rows = rows.drop(columns=[c for c in _OF_THE_TABLE if c in rows])
     by_year = rows.groupby(["year", *keys], dropna=False, sort=False)
     if by_year.ngroups < len(rows):
-        least, most = by_year.min(numeric_only=True), by_year.max(numeric_only=True)
+        least = by_year.min(numeric_only=True).astype(float)
+        most = by_year.max(numeric_only=True).astype(float)
         if (clash := (most - least > 1e-6 * most).any(axis="columns")).any():
             raise disagreement(sources, clash[clash].reset_index().year)
         rows = by_year.first().reset_index()[rows.columns]

@@ -6,7 +6,7 @@ from helpers import ROOT, said
 import crabgeo
 from crabgeo.tier import csa
 from crabgeo.tier.csa_four import Biology
-from crabgeo.tier.csa_series import STAGES
+from crabgeo.tier.csa_series import STAGES, read_stages
 
 GROWTH = [[0.1, 0.8, 0.08, 0.02], [0.15, 0.75, 0.1]]
 KNOWN = {
@@ -86,6 +86,15 @@ def test_the_pribilof_size_composition(cli, real):
     assert fit.index[-1] == 2023  # the removals end in 2022
     assert fit.m1.max() <= 1
     assert fit.legal.min() > 0
+
+
+def test_a_size_composition_may_be_repeated_by_another_table(real):
+    sizes = pd.read_csv(real / "reference/pibkc_size_composition.csv")
+    once, twice = (
+        read_stages([*tables, ROOT / "data/pibkc/removals.csv"], 0.25, [105, 120, 135, 150])
+        for tables in ([sizes], [sizes, sizes.tail(50)])
+    )
+    pd.testing.assert_frame_equal(once, twice)
 
 
 @pytest.mark.parametrize(
