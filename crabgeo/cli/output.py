@@ -110,4 +110,14 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None] | None]:
 
     with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(title, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        step, reached = 1, 0
+
+        def advance(done: int, total: int) -> None:
+            nonlocal step, reached
+            if done < reached:  # each part of a long run counts from its own start
+                step += 1
+                bar.reset(task, description=f"{title}, step {step}")
+            reached = done
+            bar.update(task, completed=done, total=total)
+
+        yield advance

@@ -7,6 +7,7 @@ import pytest
 from helpers import BYCATCH, CRABHAUL, PROGRAM, series
 
 import crabgeo
+from crabgeo.cli.output import progress_bar
 
 
 @pytest.mark.parametrize(
@@ -97,6 +98,15 @@ def test_a_terminal_gets_a_rounded_table_and_a_progress_bar(cli, monkeypatch):
     assert "3,406" in result.out
     assert "Comparing" in result.err
     assert "Not shown" in result.err
+
+
+def test_a_progress_bar_that_starts_again_counts_its_steps(monkeypatch, capsys):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    with progress_bar("Comparing") as advance:
+        for done in (1, 2, 1, 2, 1):
+            advance(done, 2)
+    assert "Comparing, step 3" in capsys.readouterr().err
 
 
 def test_help_imports_nothing_heavy():
