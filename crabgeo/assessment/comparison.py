@@ -106,11 +106,11 @@ class Comparison:
             for text in at_level(self._own_notes(result), "warning"):
                 doubts.setdefault(text, []).append(result.alternative.name)
         said = [f"{some(names, 3)}: {text}" for text, names in doubts.items()]
-        if len(said) <= _MOST_WARNED_OF:
+        doubtful = {name for names in doubts.values() for name in names}
+        if min(len(said), len(doubtful)) <= _MOST_WARNED_OF:
             for text in said:
                 warn(text)
         else:
-            doubtful = {name for names in doubts.values() for name in names}
             warn(
                 f"{len(doubtful):,} of {len(self.results):,} scenarios have warnings of their own, "
                 f"in the column 'note'. The first is of {said[0]}"

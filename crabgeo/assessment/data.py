@@ -1,5 +1,6 @@
 """All that is read for one run: the stock, its survey or series, its catch and the settings."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -19,7 +20,7 @@ from crabgeo.gate.entry import inputs_for
 from crabgeo.geo.boundaries import boundary_files
 from crabgeo.geo.stat_areas import StatAreas
 from crabgeo.readers.fields import group_name
-from crabgeo.readers.inputs import BYCATCH_KINDS, SURVEY_KINDS, Data, Inputs, read_inputs
+from crabgeo.readers.inputs import BYCATCH_KINDS, SURVEY_KINDS, Data, Inputs, Source, read_inputs
 from crabgeo.stocks.rules import Tier4Rule
 from crabgeo.stocks.stock import Stock, StockLike, files_of, load_stock, published
 from crabgeo.strata.design import Design, DesignOptions
@@ -249,9 +250,12 @@ def _table(
 ) -> pd.DataFrame | None:
     """Give the table of biomass to go by, or None if the survey data serve."""
     surveyed = survey.samples.groups[group].weighed if survey and group in _weighed(survey) else ()
+    given = inputs.of("biomass series")
+    if surveyed:
+        _warn_of_unused_years(given, group, surveyed)
     if len(surveyed) > 1:
         return None
-    given, own = inputs.of("biomass series"), published(stock, "survey").of("biomass series")
+    own = published(stock, "survey").of("biomass series")
     before = series_rows(own, group).query("group == @group") if own else None
     if surveyed:
         if before is not None:  # one survey alone was most likely meant as an update
@@ -282,6 +286,17 @@ def _table(
     else:
         note(said)
     return table
+
+
+def _warn_of_unused_years(series: list[Source], group: str, surveyed: Collection[int]) -> None:
+    """Warn of the years that only a series has, when the survey's own tables are gone by."""
+    for source in series:
+        rows = source.rows[source.rows.group.fillna(group) == group]
+        if unused := set(rows.year[rows.biomass_t.notna()]) - set(surveyed):
+            warn(
+                f"The biomass comes from the survey's own tables, so {spans(unused)} of "
+                f"{source.name} is not used. To go by that series, give it without them."
+            )
 
 
 def _updated(

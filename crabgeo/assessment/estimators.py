@@ -144,11 +144,11 @@ class DesignEstimator(_Smoothing):
 
     def explain(self, index: Index, alternative: Alternative, year: int) -> None:
         """Warn where the last biomass rests on empty surveys, or in a part on a tow or two."""
-        series = index.through(year)
-        if index.n_stations.sum() >= self._n_own_stations[alternative.corners]:
+        series, own = index.through(year), self._own_indices[alternative.corners]
+        if index.n_stations.sum() >= own.n_stations.sum():
             warn_of_collapse(series, alternative.zeros)
             return
-        warn_of_collapse(series, alternative.zeros, fewest=1)
+        warn_of_collapse(series, alternative.zeros, whole=own.observed)
         with_crab = series.year[series.biomass_t > 0]
         n_tows = index.in_year(index.n_with_crab, with_crab[-1])
         if n_tows <= _FEW_TOWS:
@@ -158,9 +158,9 @@ class DesignEstimator(_Smoothing):
             )
 
     @cached_property
-    def _n_own_stations(self) -> dict[bool, float]:
+    def _own_indices(self) -> dict[bool, Index]:
         return {
-            corners: survey_index(frame.as_designed, self.densities).n_stations.sum()
+            corners: survey_index(frame.as_designed, self.densities)
             for corners, frame in self.frames.items()
         }
 

@@ -107,19 +107,25 @@ def smooth(series: Observed, end_year: int, smoother: Smoother, zeros: Zeros) ->
     return Smoothed(years, biomass, last_survey=int(series.year[-1]))
 
 
-def warn_of_collapse(series: Observed, zeros: Zeros, fewest: int = 2) -> None:
-    """Warn if a series ends in empty surveys, of which the fit takes no notice."""
+def warn_of_collapse(series: Observed, zeros: Zeros, whole: Observed | None = None) -> None:
+    """Warn if a series ends in empty surveys, of which the fit takes no notice.
+
+    That takes two such surveys, or one if the series is of a part of the stock's ``whole``.
+    """
     found = series.biomass_t > 0
     if zeros == "constant" or not found.any():
         return
     empty = series.year[(series.year > series.year[found][-1]) & (series.biomass_t == 0)]
-    if len(empty) >= fewest:
-        warn(
-            f"The last {'survey' if len(empty) == 1 else 'surveys'} ({spans(empty)}) caught no "
-            f"crab. The smoother ignores that, and holds the biomass of {series.year[found][-1]}. "
-            "The spatial model takes empty surveys as evidence: with station data, use "
-            "--estimator spatial."
-        )
+    if len(empty) < (2 if whole is None else 1):
+        return
+    everywhere = whole is not None and np.isin(empty, whole.year[whole.biomass_t == 0]).all()
+    where = ", here or anywhere in the stock's area" if everywhere else ""
+    warn(
+        f"The last {'survey' if len(empty) == 1 else 'surveys'} ({spans(empty)}) caught no "
+        f"crab{where}. The smoother ignores that, and holds the biomass of "
+        f"{series.year[found][-1]}. The spatial model takes empty surveys as evidence: with "
+        "station data, use --estimator spatial."
+    )
 
 
 def label_projection(last_survey: int, year: int) -> None:

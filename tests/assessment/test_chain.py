@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from helpers import FAULTS, row, said, warned
+from helpers import FAULTS, row, said, series, warned
 
 import crabgeo
 
@@ -17,6 +17,22 @@ def test_a_clean_run_has_no_warning():
 def test_a_run_of_empty_surveys_is_warned_of():
     found = crabgeo.estimate_ofl("pirkc", FAULTS / "collapse.csv")
     assert warned(found, "(2014–2023) caught no crab") and warned(found, 'estimator="spatial"')
+
+
+def test_each_of_a_few_boundaries_has_its_own_warnings(blue):
+    boxes = [shapely.box(-171, 56, -169.9, 57.1), shapely.box(-169.5, 57.2, -168, 58.5)]
+    boundaries = ["assessed", "pihcz", *boxes]
+    found = crabgeo.compare_boundaries("pibkc", blue, boundaries, index="all_male")
+    assert len(found.attrs["warnings"]) > 4
+    assert not warned(found, "warnings of their own")
+    assert warned(found, "(2024) caught no crab, here or anywhere in the stock's area")
+
+
+def test_a_series_year_that_the_stations_lack_is_warned_of(real):
+    data = [real / "pibkc/station_densities.csv", series(90, 120, first=2024)]
+    found = crabgeo.estimate_ofl("pibkc", data, index="all_male")
+    assert found.year[0] == 2024
+    assert warned(found, "so 2025 of")
 
 
 def test_projected_years_are_not_in_bmsy(real):
