@@ -165,7 +165,7 @@ def assess_stock(
         tables |= _comparison_tables(workings.comparison)
     settings = {"buffer": abc_rule.buffer, "p_star": p_star, "seed": seed, **options}
     tables = {name: stamped(table, heard) for name, table in tables.items()}
-    return Assessment(tables, provenance_of(opened, run.year, settings), workings)
+    return Assessment(tables, provenance_of(opened, run.chain, run.year, settings), workings)
 
 
 def _strata(run: SingleRun) -> pd.DataFrame:

@@ -20,6 +20,7 @@ from crabgeo.tier.series import up_to
 
 if TYPE_CHECKING:
     from crabgeo.assessment.size_model_status import SizeModelStatus
+    from crabgeo.assessment.spatial_estimator import SpatialEstimator
 
 
 def build_chain(
@@ -36,9 +37,10 @@ def build_chain(
         corners.add(True)  # as in the model's own index
     surveys = _surveys(data, corners)
     estimator: Estimator
-    size_model = None
+    size_model, is_simulated = None, data.inputs.simulated
     if data.is_spatial:
-        estimator, years = _spatial(data, surveys, progress, known)
+        spatial, years = _spatial(data, surveys, progress, known)
+        estimator, is_simulated = spatial, is_simulated or spatial.is_simulated
     else:
         estimator = _design_based(data, surveys)
         size_model = _size_model(data, estimator)
@@ -58,6 +60,7 @@ def build_chain(
         account=data.account,
         shares_unlocated=data.options.get("unlocated") != "whole",
         is_exploratory=data.rule.exploratory or data.is_spatial,
+        is_simulated=is_simulated,
         size_model=size_model,
     )
     if not (chain.vulnerability.holds_legal_males or size_model):
@@ -103,7 +106,7 @@ def _size_model(data: StockData, estimator: Estimator) -> "SizeModelStatus | Non
 
 def _spatial(
     data: StockData, surveys: dict[bool, Survey], progress: Progress | None, known: Chain | None
-) -> tuple[Estimator, Ints]:
+) -> tuple["SpatialEstimator", Ints]:
     from crabgeo.assessment.spatial_estimator import SpatialEstimator
     from crabgeo.spatial.fitting import fit_alone, fit_for_survey, fit_survey
 

@@ -75,6 +75,7 @@ class Chain:
     account: Account
     shares_unlocated: bool
     is_exploratory: bool
+    is_simulated: bool = False
     size_model: "SizeModelStatus | None" = None
 
     def run(self, alternative: Alternative) -> Result:

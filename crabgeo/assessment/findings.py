@@ -75,7 +75,7 @@ class Findings:
     def provenance(self) -> dict[str, Any]:
         """The settings, and the name and hash of each input."""
         data = self.main.comparison.data
-        found = provenance_of(data, self.chain.year, self.settings | asdict(self.draws))
+        found = provenance_of(data, self.chain, self.chain.year, self.settings | asdict(self.draws))
         found["settings"]["scenarios"] = self.main.table.boundary.tolist()
         listed = {file.resolve() for file in data.files}
         found["inputs"] += [

@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from crabgeo import __version__
+from crabgeo.assessment.chain import Chain
 from crabgeo.assessment.data import StockData
 from crabgeo.base.output import sha256
 from crabgeo.geo.boundaries import Boundary
 
 
-def provenance_of(data: StockData, year: int, settings: Mapping[str, Any]) -> dict[str, Any]:
+def provenance_of(
+    data: StockData, chain: Chain, year: int, settings: Mapping[str, Any]
+) -> dict[str, Any]:
     """List the settings, and each input with its hash."""
     hashes = data.inputs.hashes
     inputs = [{"name": f.name, "sha256": hashes.get(f) or sha256(f)} for f in data.files]
@@ -23,7 +26,7 @@ def provenance_of(data: StockData, year: int, settings: Mapping[str, Any]) -> di
     return {
         "crabgeo_version": __version__,
         "stock": data.stock.name,
-        "simulated": data.inputs.simulated,
+        "simulated": chain.is_simulated,
         "settings": chosen | {"year": year, "index": data.group},
         "tier4": data.rule.model_dump(mode="json"),
         "stock_file": data.stock.model_dump(mode="json"),

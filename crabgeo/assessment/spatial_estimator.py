@@ -9,6 +9,7 @@ from crabgeo.assessment.index import Index
 from crabgeo.assessment.scenarios import Alternative
 from crabgeo.base.arrays import Floats
 from crabgeo.base.errors import InputError
+from crabgeo.base.notes import SIMULATED
 from crabgeo.spatial.fitted import Fitted, explain_areas
 from crabgeo.strata.frame import Frame
 from crabgeo.tier.smoothers import Smoothed
@@ -20,6 +21,11 @@ class SpatialEstimator:
 
     fits: dict[bool, Fitted]  # with and without corner stations
     frames: dict[bool, Frame]  # to count the stations inside; none beside a saved fit alone
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether the tows are simulated, which a saved fit may be alone in knowing."""
+        return any(SIMULATED in fit.notes for fit in self.fits.values())
 
     def index(self, alternative: Alternative) -> Index:
         """Give the model's index in every year."""

@@ -163,6 +163,10 @@ def test_projected_years_leave_the_rest_alone_and_are_labelled(fit):
     assert index[["exploratory", "simulated"]].all(axis=None)
 
 
+def test_an_assessment_from_a_simulated_fit_alone_is_recorded_as_simulated(fit):
+    assert crabgeo.assess_stock(STOCK_FILE, fit=fit, bmsy_years="2016-2019").provenance["simulated"]
+
+
 def test_the_residuals_of_the_right_model_are_standard_normal(fit):
     table = fit.residuals()
     pooled = pd.concat([fit.residuals(seed=seed).residual for seed in range(5)])
