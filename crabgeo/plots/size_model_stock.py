@@ -142,7 +142,8 @@ def draw_selectivity(model: SizeModel, ax: Where) -> list[Axes]:
     axes = charts(ax, rows, columns, height=0.5 + 1.9 * rows, shown=len(panels))
     for chart, (title, own, column) in zip(axes, panels, strict=True):
         _draw_curves(chart, own, column)
-        chart.set(ylabel=column.title(), ylim=(0, 1.05 * max(own[column].max(), 1)))
+        top = 1.24 * max(own[column].max(), 1)  # with room for a stamp
+        chart.set(ylabel=column.title(), ylim=(0, top))
         chart.set_title(title, size=9)
     _sex_legend(axes[0], table)
     return axes

@@ -19,7 +19,7 @@ _N_FREE = re.compile(r"Number of parameters = (\d{1,9})")
 _TABLE = "Estimated parameters: dataframe"
 _RENAMED = {"T_pars_est": "theta"}
 _WITH_ROWS = ("theta", "G_pars_est", "M_pars_est", "S_pars_est", "log_vn", "survey_q", "log_add_cv")
-REFIT = "Fit anew with size-model --fit, and keep the result with --save-estimates."
+REFIT = "Fit anew with --fit in size-model, and keep the result with --save-estimates."
 _REMEDY = f"They are not the estimates of these inputs. {REFIT}"
 
 

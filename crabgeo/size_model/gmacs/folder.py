@@ -204,6 +204,7 @@ def _version(folder: Path, layout: Layout, stated: int | None) -> int:
             return reported.pop()
     warn(
         f"The files fit {layout}, whose likelihoods differ, and no Gmacsall.out says which. "
-        f"They are taken as 2.20.{layout.versions[-1]}; size-model --gmacs-version states another."
+        f"They are taken as 2.20.{layout.versions[-1]}. State another with --gmacs-version "
+        "in size-model."
     )
     return layout.versions[-1]
