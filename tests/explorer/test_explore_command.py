@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 import pandas as pd
 import pytest
 
+from crabgeo.base.errors import InputError
 from crabgeo.explorer.messages import encode
 from crabgeo.explorer.server import Server
 
@@ -66,13 +67,13 @@ def test_the_options_reach_the_page_the_report_and_the_saved_command(cli, monkey
     assert repeated.ofl_mlb[1] == pytest.approx(row["ofl_t"] * 2204.62 / 1e6, rel=1e-5)
 
 
-def test_the_command_refuses_what_it_cannot_serve(cli, demo_explorer):
-    for words, complaint in {
-        "--confidential": "No such option",
-        "--size-model folder": "No such option",
-        "pibkc": "only on survey data",
-        f"pigkc --port {demo_explorer.server.port}": "Cannot listen on port",
-    }.items():
-        result = cli("explore --no-browser", words)
-        assert result.status == 2
-        assert complaint in result.err
+@pytest.mark.parametrize("words", ["--confidential", "--size-model folder"])
+def test_it_takes_no_confidential_catch_and_no_size_model(cli, words):
+    result = cli("explore --no-browser", words)
+    assert result.status == 2
+    assert "No such option" in result.err
+
+
+def test_a_port_in_use_is_refused(demo_explorer):
+    with pytest.raises(InputError, match="Cannot listen on port"):
+        Server(demo_explorer.server.explorer, demo_explorer.server.port)

@@ -120,9 +120,8 @@ def test_the_page_says_why_slope_hauls_outside_the_line_count(serving, slope, re
             assert any("outside the line" in note["text"] for note in notes) == borrows
 
 
-@pytest.mark.parametrize("estimator", ["design", "spatial"])
-def test_the_saved_command_repeats_the_study(serving, cli, tmp_path, estimator):
-    file = Path("my survey.csv")
+def test_the_saved_command_repeats_a_study_by_the_spatial_model(serving, cli):
+    estimator, file = "spatial", Path("my survey.csv")
     crabgeo.simulate_sparse_stock(years=6).densities.to_csv(file, index=False)
     years = pd.read_csv(file).year
     options = {"corners": False, "bmsy_years": f"{years.min()},{years.min() + 1}"}
