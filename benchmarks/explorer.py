@@ -51,19 +51,20 @@ def _rows(server: Server, stock: str, estimator: str) -> Iterator[Row]:
     compare = partial(crabgeo.compare_boundaries, sources.stock, sources.inputs, ["pihcz"])
     afresh = best(partial(compare, fit=answers.fit, **sources.options))
     for name, outline in OUTLINES.items():
-        times = _drag(server, estimator, outline)
+        times, cpu_times = _drag(server, estimator, outline)
+        cpu_ms = statistics.median(cpu_times) * 1000
         yield Row(
             f"A move in the explorer: {stock}, {estimator}, {name}",
             statistics.median(times),
             "`compare_boundaries` with one boundary",
             afresh,
             "under 100 ms",
-            f"slowest {max(times) * 1000:.0f} ms",
+            f"{cpu_ms:.0f} ms of CPU, slowest {max(times) * 1000:.0f} ms",
         )
 
 
-def _drag(server: Server, estimator: str, outline: shapely.Polygon) -> list[float]:
-    """Pull the eastern side outward, a little with each move."""
+def _drag(server: Server, estimator: str, outline: shapely.Polygon) -> np.ndarray:
+    """Pull the eastern side outward, a little with each move. Give clock and CPU seconds."""
     connection = http.client.HTTPConnection("127.0.0.1", server.port)
     ring = shapely.get_coordinates(outline)[:-1]
     eastern = ring[:, 0] > ring[:, 0].max() - 0.2
@@ -71,16 +72,16 @@ def _drag(server: Server, estimator: str, outline: shapely.Polygon) -> list[floa
     for move in range(1, MOVES + 2):
         moved = ring + np.outer(eastern, [move / 60, 0])
         boundary = {"name": "Dragged", "polygons": [[moved.tolist()]], "subareas": []}
-        start = time.perf_counter()
+        start, cpu_start = time.perf_counter(), time.process_time()
         body = json.dumps({"estimator": estimator, "boundary": boundary})
         connection.request(
             "POST", "/api/result", body.encode(), {"Content-Type": "application/json"}
         )
         answer = json.load(connection.getresponse())
-        times.append(time.perf_counter() - start)
+        times.append((time.perf_counter() - start, time.process_time() - cpu_start))
         assert answer["row"]["ofl_t"] > 0
     connection.close()
-    return times[1:]  # the first also fills the chain's caches
+    return np.transpose(times[1:])  # the first also fills the chain's caches
 
 
 PARTS = [explorer_moves]
