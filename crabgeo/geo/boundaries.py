@@ -15,7 +15,7 @@ from shapely import Geometry
 from crabgeo.base import caps
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, WrongTypeError
-from crabgeo.base.notes import count, note
+from crabgeo.base.notes import count, note, warn
 from crabgeo.base.units import KM_PER_NMI
 from crabgeo.geo import polygons, slope
 from crabgeo.geo.polygons import NotInFileError, Polygons, read_polygons
@@ -235,7 +235,19 @@ def _read_spelled(spelling: Spelling, every_layer: bool) -> tuple[pd.DataFrame, 
         longer = replace(spelling, choice=spelling.choice + first.typed, growths=tuple(rest))
         with suppress(NotInFileError):
             return _read_spelled(longer, every_layer)
-    return polygons.read_file(spelling, every_layer), spelling
+    layer = polygons.read_file(spelling, every_layer)
+    _warn_of_sketches(layer, polygons.describe(spelling))
+    return layer, spelling
+
+
+def _warn_of_sketches(layer: pd.DataFrame, file: str) -> None:
+    """Warn of the rough slope subareas that `list_regions` exported."""
+    sketched = polygons.field(layer, "approximate", "approx")
+    if "area_km2" in layer and sketched is not None and sketched.isin(["True", "1"]).any():
+        warn(
+            f"{file} holds a sketch of slope subareas, which is taken as drawn. For the subareas "
+            "themselves give their names, as slope-2."
+        )
 
 
 def _files(spelling: Spelling) -> tuple[Path, ...]:

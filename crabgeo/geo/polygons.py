@@ -96,7 +96,9 @@ def _chosen_layers(layers: Layers, choice: str) -> tuple[list[str], str]:
 
 def _meeting(tables: dict[str, Any], condition: str, name: str) -> dict[str, Any]:
     """Keep the features with one of the values of FIELD=VALUE,VALUE, or with a bare name."""
-    features = pd.concat([pd.DataFrame(table) for table in tables.values()], ignore_index=True)
+    # Without their shapes, since each layer may have a projection of its own.
+    fields = [table.drop(columns="geometry", errors="ignore") for table in tables.values()]
+    features = pd.concat(fields, ignore_index=True)
     title, equals, typed = condition.partition("=")
     if equals:
         held = required_field(features, name, title.strip())

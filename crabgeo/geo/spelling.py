@@ -68,6 +68,11 @@ class Spelling:
         stem = re.sub(rf"{_DISTANCE}[a-z]*$", "", typed.lower())
         if stem != typed.lower() and (stem in REGIONS or stem.endswith(SUFFIXES)):
             raise InputError(f"'{typed}': give the distance in nmi or km, as {stem}+10nmi.")
+        if self.path is None and typed.lower() == "assessed":
+            raise InputError(
+                "'assessed' stands only alone, as a scenario of sensitivity. Here, name the "
+                "stock's region, such as pibkc-stock-area; crabgeo regions lists them."
+            )
         if self.path is None:
             raise unknown("region", self.name, (*REGIONS, f"or a file ({', '.join(SUFFIXES)})"))
         raise InputError(f"There is no file {self.path}.")

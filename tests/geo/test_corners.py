@@ -3,11 +3,13 @@ import pytest
 import shapely
 
 import crabgeo
+from crabgeo.base.notes import at_level, collecting
 from crabgeo.geo.boundaries import load_boundary
 from crabgeo.geo.exchange import boundary_from_corners
 
 CORNERS = [(57.9, 171), (57.9, 168.5), (56.5, 168.5), (56.5, 171)]
 BOX = shapely.box(-171, 56.5, -168.5, 57.9)
+TWO_TRIANGLES = "{},lat,lon\n1,57,-171\n1,58,-171\n1,58,-170\n2,58,-169\n2,57,-168\n2,56,-169"
 
 
 def written(pattern):
@@ -67,11 +69,28 @@ def test_tables_of_corners(header, pattern):
         (written("{n},{nm},-{w},{wm}"), "line 1"),
         ("lat,lon\n57,-170\n58,\n58,-169\n57,-169", "corner 2 has no position"),
         ("lon,lat\n" + written("{y},-{x}"), "swapped"),
+        ("S7.9, -l7l\n" + written("{y} -{x}"), "line 1: .* may be a part of the outline"),
+        (written("{y} -{x}") + "\nthence along the District's line", "line 5"),
+        ("57 -171\n58 -171\n58 -170\n\n58 -169\n57 -168\n56 -169", "a blank line parts"),
+        (TWO_TRIANGLES.format("alt"), "the column 'alt' may tell several polygons apart"),
     ],
 )
 def test_doubtful_corners_are_refused(text, message):
     with pytest.raises(crabgeo.InputError, match=message):
         boundary_from_corners(text)
+
+
+def test_the_advice_on_several_polygons_works_and_whole_degrees_are_no_names():
+    assert len(boundary_from_corners(TWO_TRIANGLES.format("name")).geometry.geoms) == 2
+    rows = ["57,6,171,0", "57,54,170,0", "57,6,169,0", "56,54,169,0", "56,6,170,0", "56,54,171,0"]
+    table = "\n".join(["LAT_DEG,LAT_MIN,LON_DEG,LON_MIN", *rows])
+    assert boundary_from_corners(table).geometry.geom_type == "Polygon"
+
+
+def test_one_corner_that_has_lost_its_sign():
+    with collecting() as notes:
+        boundary_from_corners("57.9 -176\n57.9 -168\n56.5 -168\n56.5 176")
+    assert "corner 4 alone is beyond 180°" in at_level(notes, "warning")[0]
 
 
 def test_corners_across_180():

@@ -88,6 +88,24 @@ def test_features_are_joined_with_a_note_or_chosen_and_named_by_a_field(real):
     assert crabgeo.read_boundaries(file, name_field="nmfs_area")[0].name == "514"
 
 
+def test_features_are_chosen_across_layers_of_different_projections(here):
+    layer(WEST, kind=["a"]).to_file("two.gpkg", layer="degrees")
+    layer(EAST, BOX, kind=["a", "b"]).to_crs(3857).to_file("two.gpkg", layer="metres")
+    assert area_km2(shape("two.gpkg#kind=a")) == pytest.approx(area_km2(BOX))
+
+
+@pytest.mark.parametrize("file", ["sketch.shp", "sketch.geojson"])
+def test_an_exported_sketch_of_the_slope_is_known_for_one(here, file):
+    crabgeo.save_layer(crabgeo.list_regions(["slope-2", "pihcz"]), file)
+    assert warned(crabgeo.list_regions(file), "holds a sketch of slope subareas")
+    assert not warned(crabgeo.list_regions(f"{file}#pihcz"))
+
+
+def test_the_assessed_area_cannot_be_grown_by_that_word():
+    with pytest.raises(crabgeo.InputError, match="name the stock's region"):
+        load_boundary("assessed+10nmi")
+
+
 def test_features_of_one_name_are_told_apart():
     found = crabgeo.read_boundaries(layer(WEST, EAST, name=["a", "a"]))
     assert [boundary.name for boundary in found] == ["a", "a (2)"]
