@@ -7,22 +7,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from crabgeo.assessment.caveats import catch_follows_biomass, caveats, held_since
 from crabgeo.assessment.findings import Findings
 from crabgeo.assessment.intervals import beyond_noise
 from crabgeo.assessment.scenarios import AS_ASSESSED
 from crabgeo.assessment.wording import (
+    MOST_TOLD,
     Units,
+    crab_years_text,
     group_text,
     listed,
-    name_text,
+    names_text,
     percent_text,
+    status_text,
     weight_text,
 )
 from crabgeo.assessment.zone_summary import zone_sentences
 from crabgeo.base.crab_years import crab_year_text
-from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, count, spans
+from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, count
 
-_MOST_TOLD = 4  # alternatives; of more, the paragraph gives ranges
 _FEW_REPLICATES = 100
 _NEARLY_ALL = 0.95
 _NO_CHANGE = 0.0005
@@ -41,6 +44,7 @@ def summary_of(findings: Findings, notes: Sequence[str], units: Units) -> str:
         *stamps,
         *paragraph.base_case(),
         *paragraph.alternatives(),
+        *caveats(findings.main.comparison, findings.main.table),
         *paragraph.reference(),
         *paragraph.other_estimator(),
         *zone_sentences(findings.zone_shares),
@@ -67,6 +71,11 @@ class _Paragraph:
     def base(self) -> pd.Series:
         return self.table.iloc[0]
 
+    @property
+    def is_split_assumed(self) -> bool:
+        """Whether what the catch did is only what the survey did, by another name."""
+        return catch_follows_biomass(self.findings.main.comparison)
+
     def weight(self, tonnes: float, *, signed: bool = False) -> str:
         return weight_text(tonnes, self.units, signed=signed)
 
@@ -87,13 +96,13 @@ class _Paragraph:
             source = " by the spatial model"
         facts = [
             f"Its biomass of {group_text(group)} at mating{source} is "
-            f"{self.weight(base.b_t)}, or {percent_text(base.status_ratio)} of B_MSY "
+            f"{self.weight(base.b_t)}, or {status_text(base.status_ratio)} of B_MSY "
             f"({_status(base)})"
         ]
         if not np.isnan(base.bycatch_mortality_t):
-            years = self.findings.main.comparison.recent_bycatch_years
+            years = crab_years_text(self.findings.main.comparison.recent_bycatch_years)
             facts.append(
-                f"bycatch killed {self.weight(base.bycatch_mortality_t)} a year in {spans(years)}"
+                f"bycatch killed {self.weight(base.bycatch_mortality_t)} a year in {years}"
             )
         facts.append(f"the OFL is {self.weight(base.ofl_t)} (tier {base.tier})")
         yield "; ".join(facts) + "."
@@ -102,7 +111,7 @@ class _Paragraph:
         rows, same = self.table.iloc[1:], self.findings.main.comparison.same_as_base[1:]
         failed = rows[rows.ofl_t.isna()]
         different = rows[~same].dropna(subset="ofl_t")
-        if len(different) > _MOST_TOLD:
+        if len(different) > MOST_TOLD:
             yield from self.ranges(rows.dropna(subset="ofl_t"))
         else:
             for _, row in different.iterrows():
@@ -129,7 +138,7 @@ class _Paragraph:
         tier = "" if row.tier == base.tier else f", tier {row.tier}"
         yield (
             f"{name} has {listed(amounts)}; the stock is {'still' if stays else 'then'} "
-            f"{_status(row)} ({percent_text(row.status_ratio)} of B_MSY{tier}), and the OFL "
+            f"{_status(row)} ({status_text(row.status_ratio)} of B_MSY{tier}), and the OFL "
             f"{self.ofl_change(row)}."
         )
 
@@ -144,7 +153,7 @@ class _Paragraph:
             return (
                 f"{moved} (the stock's OFL, prorated, would be {self.weight(row.prorated_ofl_t)})"
             )
-        if np.isnan(by_catch):
+        if np.isnan(by_catch) or (by_catch and self.is_split_assumed):
             return moved
         for cause, rest in (("the survey", by_catch), ("the catch", by_survey)):
             if abs(rest) <= (1 - _NEARLY_ALL) * abs(change):
@@ -156,7 +165,7 @@ class _Paragraph:
 
     def noise(self, rows: pd.DataFrame) -> Iterator[str]:
         """Say in one sentence which changes in the OFL and in biomass are more than noise."""
-        of_ofl, of_biomass = _noise_verdict(rows, "ofl_t"), _noise_verdict(rows, "b_t")
+        of_ofl, of_biomass = (_noise_verdict(rows, self.base, name) for name in ("ofl_t", "b_t"))
         verdicts = {"the OFL": of_ofl, "biomass": of_biomass}
         if of_ofl == of_biomass:
             verdicts = {"the OFL and in biomass": of_ofl}
@@ -177,7 +186,7 @@ class _Paragraph:
         yield f"Over {count(len(rows), 'alternative')}, {listed(amounts)}."
         overfished = _how_many(is_overfished(rows.status_ratio).sum(), len(rows))
         yield (
-            f"Status {span('status_ratio', percent_text)} of B_MSY, and the stock is overfished "
+            f"Status {span('status_ratio', status_text)} of B_MSY, and the stock is overfished "
             f"in {overfished}."
         )
         lowest, highest = rows.loc[rows.ofl_t.idxmin()], rows.loc[rows.ofl_t.idxmax()]
@@ -187,7 +196,7 @@ class _Paragraph:
         )
         split = rows[rows.ofl_change_t.abs() > _NO_CHANGE * self.base.ofl_t]
         split = split.dropna(subset="ofl_change_by_catch_t")
-        if len(split):
+        if len(split) and not self.is_split_assumed:
             by_catch = split.ofl_change_by_catch_t.abs() > split.ofl_change_by_survey_t.abs()
             cause, mostly = "catch", by_catch.sum()
             if mostly < len(split) / 2:
@@ -197,7 +206,7 @@ class _Paragraph:
 
     def own_figures(self, row: pd.Series) -> str:
         return (
-            f"a biomass of {self.weight(row.b_t)} ({percent_text(row.status_ratio)} of B_MSY) and "
+            f"a biomass of {self.weight(row.b_t)} ({status_text(row.status_ratio)} of B_MSY) and "
             f"an OFL of {self.weight(row.ofl_t)}"
         )
 
@@ -216,7 +225,7 @@ class _Paragraph:
         differs = ~self.findings.main.comparison.same_as_base
         rows = other.table[differs].dropna(subset="ofl_ratio")
         changes = [percent_text(ratio - 1, signed=True) for ratio in rows.ofl_ratio]
-        if len(rows) > _MOST_TOLD:
+        if len(rows) > MOST_TOLD:
             low, high = np.argmin(rows.ofl_ratio), np.argmax(rows.ofl_ratio)
             sentence += f", which changes by between {changes[low]} and {changes[high]}"
         elif len(rows):
@@ -227,11 +236,23 @@ class _Paragraph:
     def cautions(self) -> Iterator[str]:
         chain, table = self.findings.chain, self.table
         if self.base.biomass_t == 0:
-            yield f"The {chain.last_survey} survey caught none of these crab in the base's area."
+            comparison = self.findings.main.comparison
+            year = held_since(comparison, comparison.results[0])
+            held = f", so its biomass is carried forward from {year}" if year else ""
+            yield (
+                f"The {chain.last_survey} survey caught none of these crab in the base's "
+                f"area{held}."
+            )
         if (table.tier == "4c").any():
-            yield "In tier 4c there is no directed fishery, so the OFL follows recent bycatch."
-        if 0 < (replicates := self.findings.draws.replicates) < _FEW_REPLICATES:
-            yield f"The intervals rest on only {count(replicates, 'replicate')}."
+            yield (
+                "In tier 4c there is no directed fishery, so the OFL is recent bycatch, scaled by "
+                "the change in biomass since."
+            )
+        if "replicates" in table and len(table) > 1:
+            behind = table.replicates[table.ofl_change_t.notna()]
+            if 0 < behind.min() < _FEW_REPLICATES:
+                few = "only" if behind.min() == behind.max() else "as few as"
+                yield f"The intervals rest on {few} {count(behind.min(), 'replicate')}."
         if len(table) > 1 and self.findings.main.intervals is None:
             yield "No intervals were computed, so any change may be survey noise."
         if table.projected.any():
@@ -251,25 +272,29 @@ class _Paragraph:
             yield "The adopted OFL is Tier 5, a mean of past catch, which no boundary changes."
 
 
-def _noise_verdict(rows: pd.DataFrame, column: str) -> str:
-    verdicts = pd.Series([beyond_noise(row, column) for _, row in rows.iterrows()], rows.index)
-    beyond, n_judged = rows[verdicts.eq(True)], verdicts.count()
-    if not n_judged:
+def _noise_verdict(rows: pd.DataFrame, base: pd.Series, column: str) -> str:
+    """Judge the changes, but none that the paragraph has called no change."""
+    moved = rows[(rows[column] - base[column]).abs() > _NO_CHANGE * base[column]]
+    verdicts = pd.Series([beyond_noise(row, column) for _, row in moved.iterrows()], moved.index)
+    beyond, judged = moved[verdicts.eq(True)], moved[verdicts.notna()]
+    if judged.empty:
         return ""
-    if 0 < len(beyond) < n_judged:
+    if len(beyond) > MOST_TOLD:
+        return f"more than survey noise for {_how_many(len(beyond), len(judged))} that move it"
+    if 0 < len(beyond) < len(judged):
         return f"more than survey noise only for {_names(beyond)}"
-    cases = {1: "", 2: " for both"}.get(n_judged, f" for all {n_judged:,}")
+    cases = {1: "", 2: " for both"}.get(len(judged), f" for all {len(judged):,}")
+    if len(judged) < len(rows):
+        cases = f" for {_names(judged)}"
     return f"{'more than' if len(beyond) else 'within'} survey noise{cases}"
 
 
 def _quoted(name: str) -> str:
-    return f"“{name_text(name)}”"
+    return names_text([name])
 
 
 def _names(rows: pd.DataFrame) -> str:
-    if len(rows) > _MOST_TOLD:
-        return count(len(rows), "alternative")
-    return listed([_quoted(name) for name in rows.boundary])
+    return names_text(rows.boundary.tolist())
 
 
 def _how_many(some: int, of: int) -> str:

@@ -2,19 +2,21 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
-from crabgeo.base.notes import spans
+from crabgeo.base.crab_years import crab_year_text
+from crabgeo.base.notes import count, spans
 from crabgeo.base.units import T_PER_LB
 from crabgeo.geo.slope import SLOPE_REGIONS
 from crabgeo.geo.spelling import REGIONS
 from crabgeo.stocks.stock import built_in_stocks
 
 Units = Literal["t", "lb"]
+MOST_TOLD = 4  # alternatives; of more, a paragraph gives a count or ranges
 _SLOPE_SUBAREAS = re.compile(r"(?<![^\s,])slope-[1-6](?:,slope-[1-6])*(?![^\s,])")
-_REGION = re.compile(rf"(?<![^\s,])(?:{'|'.join(REGIONS)})(?=$|[\s,]|[+-][\d.]+ ?nmi)")
-_GROWTH = re.compile(r"(?<=\S)([+-])([\d.]+) ?nmi\b")
+_REGION = re.compile(rf"(?<![^\s,])(?:{'|'.join(REGIONS)})(?=$|[\s,]|[+-][\d.]+ ?(?:nmi?|km))")
+_GROWTH = re.compile(r"(?<=\S)([+-])([\d.]+) ?(nmi?|km)\b")
 
 
 def name_text(name: str) -> str:
@@ -45,7 +47,47 @@ def _region_text(found: re.Match[str]) -> str:
 
 
 def _growth_text(found: re.Match[str]) -> str:
-    return f" {'grown' if found[1] == '+' else 'shrunk'} by {found[2]} nmi"
+    unit = "km" if found[3] == "km" else "nmi"
+    return f" {'grown' if found[1] == '+' else 'shrunk'} by {found[2]} {unit}"
+
+
+def names_text(names: Sequence[str]) -> str:
+    """Quote some scenarios' names, or of many give the count.
+
+    Examples
+    --------
+    >>> names_text(["pihcz-5km", "mine"]), names_text(list("abcde"))
+    ('“PIHCZ shrunk by 5 km” and “mine”', '5 alternatives')
+    """
+    if len(names) > MOST_TOLD:
+        return count(len(names), "alternative")
+    return listed([f"“{name_text(name)}”" for name in names])
+
+
+def crab_years_text(years: Iterable[int]) -> str:
+    """Write runs of crab years.
+
+    Examples
+    --------
+    >>> crab_years_text([2017, 2019, 2020, 2021])
+    '2017/18, 2019/20–2021/22'
+    """
+    return re.sub(r"\d{4}", lambda year: crab_year_text(int(year[0])), spans(years))
+
+
+def status_text(status_ratio: float) -> str:
+    """Write a share of B_MSY, and never round it onto the line of a status or a tier.
+
+    Examples
+    --------
+    >>> status_text(0.497), status_text(0.49999), status_text(0.5), status_text(0.2512)
+    ('49.7%', '49.9%', '50%', '25.1%')
+    """
+    for line in (0.25, 0.5, 1):
+        if 0 < abs(status_ratio - line) <= 0.005:
+            nearest = max(abs(status_ratio - line), 0.001)
+            return f"{line + math.copysign(nearest, status_ratio - line):.1%}"
+    return percent_text(status_ratio)
 
 
 def group_text(group: str) -> str:

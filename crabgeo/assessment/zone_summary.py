@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from crabgeo.assessment.wording import listed, name_text, percent_text
+from crabgeo.assessment.wording import crab_years_text, listed, name_text, percent_text
 from crabgeo.assessment.zones import SPATIAL_MODEL, SURVEY
 from crabgeo.base.notes import count, spans
 
@@ -45,18 +45,25 @@ def _of_stock(rows: pd.DataFrame) -> str:
 
 def _of_bycatch(rows: pd.DataFrame) -> str:
     recent = rows[rows.year > rows.year.max() - _RECENT_YEARS]
-    sums = recent.groupby("source")[["inside_zone_t", "outside_zone_t", "unlocated_t"]].sum()
+    sums = recent.groupby("source").sum(numeric_only=True)
     located = sums.inside_zone_t + sums.outside_zone_t
-    shares = [
-        f"{percent_text(sums.inside_zone_t[gear] / located[gear])} of the {GEARS.get(gear, gear)}"
-        for gear in located.index[located > 0]
-    ]
-    if not shares:
+    gears = located.index[located > 0]
+    if gears.empty:
         return ""
-    text = f"{listed(shares)} bycatch located in {spans(recent.year)}"
-    unlocated = sums.unlocated_t.sum() / sums.to_numpy().sum()
+    shares = [percent_text(sums.inside_zone_t[gear] / located[gear]) for gear in gears]
+    each = [
+        f"{share} of the {GEARS.get(gear, gear)}" for share, gear in zip(shares, gears, strict=True)
+    ]
+    text = f"{listed(each)} bycatch located in {crab_years_text(recent.year)}"
+
+    asides = []
+    surely_inside = sums.inside_zone_t - sums.inside_by_area_t
+    least = [percent_text(surely_inside[gear] / located[gear]) for gear in gears]
+    if least != shares:
+        asides.append(f"at least {listed(least)}, as stat areas on its edge are shared by area")
+    unlocated = sums.unlocated_t.sum() / (sums.unlocated_t + located).sum()
     if recent.unlocated_t.isna().any():
-        return f"{text} (some is withheld)"
-    if unlocated > _MUCH_UNLOCATED:
-        return f"{text} ({percent_text(unlocated)} of all bycatch has no place that can be shown)"
-    return text
+        asides.append("some is withheld")
+    elif unlocated > _MUCH_UNLOCATED:
+        asides.append(f"{percent_text(unlocated)} of all bycatch has no place that can be shown")
+    return f"{text} ({'; '.join(asides)})" if asides else text

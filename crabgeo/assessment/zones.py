@@ -24,7 +24,7 @@ from crabgeo.survey.loading import Survey
 
 SURVEY, SPATIAL_MODEL = "survey", "spatial_model"
 _WEIGHTS = ["inside_zone_t", "outside_zone_t", "unlocated_t"]
-_COLUMNS = ["zone", "year", "source", "share_in_zone", *_WEIGHTS]
+_COLUMNS = ["zone", "year", "source", "share_in_zone", *_WEIGHTS, "inside_by_area_t"]
 _ROUNDING = 1e-9
 
 
@@ -85,12 +85,16 @@ def _of_bycatch(ledger: Ledger, keeper: Bookkeeper, zone: Boundary) -> pd.DataFr
             "go by whole stat areas, and what is withheld counts as unlocated."
         )
     keys = ["crab_year", "gear"]
-    cells = cells.assign(inside_t=cells.bycatch_t * share, located_t=cells.bycatch_t)
-    located = cells.groupby(keys)[["inside_t", "located_t"]].sum()
+    sums = {
+        "inside_t": cells.bycatch_t * share,
+        "by_area_t": cells.bycatch_t * share * is_split,
+        "located_t": cells.bycatch_t,
+    }
+    located = cells.assign(**sums).groupby(keys)[list(sums)].sum()
     rows = ledger.table(View(("gear",))).join(located, on=keys)
     # Where nothing may be shown of a gear's year, its parts are unknown and not zero.
     none = np.where(rows.bycatch_t == 0, 0, np.nan)
-    inside, located_t = (rows[name].fillna(pd.Series(none)) for name in ("inside_t", "located_t"))
+    inside, by_area, located_t = (rows[name].fillna(pd.Series(none)) for name in sums)
     unlocated = rows.bycatch_t - located_t.fillna(0)
     columns = {
         "year": rows.crab_year,
@@ -99,6 +103,7 @@ def _of_bycatch(ledger: Ledger, keeper: Bookkeeper, zone: Boundary) -> pd.DataFr
         "inside_zone_t": inside,
         "outside_zone_t": (located_t - inside).clip(lower=0),
         "unlocated_t": unlocated.mask(unlocated < _ROUNDING * rows.bycatch_t, 0),
+        "inside_by_area_t": by_area,
     }
     return pd.DataFrame(columns).sort_values(["source", "year"])
 

@@ -10,7 +10,7 @@ from crabgeo.assessment.comparison import change_column
 from crabgeo.assessment.findings import Estimates, Findings
 from crabgeo.assessment.intervals import beyond_noise
 from crabgeo.assessment.summary import is_overfished
-from crabgeo.assessment.wording import in_units, name_text, number_text, percent_text
+from crabgeo.assessment.wording import in_units, name_text, number_text, percent_text, status_text
 from crabgeo.base.arrays import Ints
 from crabgeo.plots.page import page
 from crabgeo.report.tables import labels_of
@@ -202,7 +202,7 @@ def _status(row: pd.Series) -> Cell:
     if np.isnan(row.status_ratio):
         return Cell()
     verdict = "overfished" if is_overfished(row.status_ratio) else "not overfished"
-    return Cell(percent_text(row.status_ratio), verdict)
+    return Cell(status_text(row.status_ratio), verdict)
 
 
 def _ofl(row: pd.Series, base: pd.Series | None) -> Cell:

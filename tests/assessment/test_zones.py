@@ -106,6 +106,8 @@ def test_a_stat_area_that_the_edge_crosses_is_shared_by_area(stations):
     cell = pd.DataFrame({"crab_year": [2021], "gear": "trawl", "stat_area": 685700, "weight_kg": 8})
     found = study(stations, cell, [WEST_HALF])
     assert row(found.by_zone(), source="trawl").share_in_zone == pytest.approx(0.5, abs=1e-3)
+    assert row(found.by_zone(), source="trawl").inside_by_area_t == pytest.approx(0.004, rel=1e-3)
+    assert "50% of the trawl bycatch located in 2021/22 (at least 0%, as stat" in found.summary()
     assert said(found, "crosses 1 stat area, whose catch was shared by area")
 
 

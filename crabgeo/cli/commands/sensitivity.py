@@ -120,6 +120,8 @@ def sensitivity(
             )
         return emit(table, out, (figure, lambda: crabgeo.map_influence(table)))
     _check_outputs(by, replicates, zone, report)
+    if by == "zone" and not (scenarios or report or figure):
+        scenarios = ["assessed"]  # the standard scenarios would be run, and warned of, for nothing
     options |= {"vary": vary, "replicates": replicates, "level": level, "seed": seed}
     with long_run("Comparing", jobs, scheduler) as run:
         study = crabgeo.study_boundaries(
