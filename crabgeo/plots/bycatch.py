@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, unknown
+from crabgeo.base.notes import some
 from crabgeo.fishery.estimate import open_ledger
 from crabgeo.fishery.ledger import Ledger, View
 from crabgeo.fishery.places import catch_boundary
@@ -37,6 +38,13 @@ from crabgeo.readers.inputs import Data
 from crabgeo.stocks.stock import Stock, StockLike, load_stock
 
 _GEARS = {"trawl": "Trawl", "fixed": "Fixed gear", "crab_pot": "Crab pots", RETAINED: "Retained"}
+_PARTS = _GEARS | {
+    "inside_zone": "Inside the zone",
+    "outside_zone": "Outside the zone",
+    "inside_pihcz": "Inside the PIHCZ",
+    "outside_pihcz": "Outside the PIHCZ",
+    "unlocated": "Unlocated",
+}
 _MOST_BARS = 7
 _PART_WITHHELD: dict[str, Any] = {"linestyle": "", "marker": "*", "color": INK, "markersize": 7}
 
@@ -169,9 +177,11 @@ def plot_bycatch(
     """
     require(table, "estimate_bycatch", "number", "bycatch_t", "mortality_t", "withheld")
     year, *keys = table.columns[: table.columns.get_loc("number")]
+    if len(keys) > 1 and "gear" in keys and table.gear.nunique() == 1:
+        keys.remove("gear")
     if len(keys) > 1:
         raise InputError(
-            "A figure of bycatch takes one column to split by, such as gear or target."
+            f"A figure of bycatch takes one column to split by, and this table has {some(keys)}."
         )
     parts, order = _parts(table, keys[0] if keys else None)
     colours = dict(zip(order, COLOURS, strict=False))
@@ -182,17 +192,25 @@ def plot_bycatch(
             crab_year_axis(chart, "Crab year, from 1 July" if chart is dead else "")
         else:
             year_axis(chart, "Year" if chart is dead else "")
-    caught.set_title(f"Bycatch by {keys[0].replace('_', ' ')}" if keys else "Bycatch")
+    caught.set_title(_title(table, keys))
     caught.set_ylabel("Bycatch (t)")
     dead.set_ylabel("Mortality (t)")
     handles: list[Any] = [
-        Patch(color=colour, label=plain(_GEARS.get(part, part), 24))
+        Patch(color=colour, label=plain(_PARTS.get(part, part), 24))
         for part, colour in colours.items()
     ]
     if table[["bycatch_t", "mortality_t"]].isna().any(axis=None):
         handles.append(Line2D([], [], label="part withheld", **_PART_WITHHELD))
     legend_beside(caught, handles)
     return [caught, dead]
+
+
+def _title(table: pd.DataFrame, keys: list[str]) -> str:
+    title = f"Bycatch by {keys[0].replace('_', ' ')}" if keys else "Bycatch"
+    if "gear" in table and "gear" not in keys:
+        gear = table.gear.iloc[0]
+        title += f": {_GEARS.get(gear, gear).lower()}"
+    return title
 
 
 def _parts(table: pd.DataFrame, key: str | None) -> tuple[pd.Series, list[str]]:

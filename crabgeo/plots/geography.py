@@ -11,6 +11,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from crabgeo.assessment.wording import name_text
 from crabgeo.base.docs import documented
 from crabgeo.base.notes import spans
 from crabgeo.gate.entry import inputs_for
@@ -59,7 +60,7 @@ def boundary_label(name: str, width: int = 22) -> str:
     if set(parts) <= set(slope.SLOPE_REGIONS):
         numbers = spans(slope.SLOPE_REGIONS[part] for part in parts)
         return f"Slope subarea {numbers}" if len(parts) == 1 else f"Slope subareas {numbers}"
-    words = [_NAMES.get(part, part.replace("nmfs-", "NMFS area ")) for part in parts]
+    words = [_NAMES.get(part, name_text(part.replace("nmfs-", "NMFS area "))) for part in parts]
     return plain(", ".join(word.strip() for word in words), width)
 
 

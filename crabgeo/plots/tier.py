@@ -19,6 +19,7 @@ from crabgeo.plots.drawing import (
     charts,
     crab_year_axis,
     drawing,
+    label_rows,
     legend_beside,
     require,
     weight_text,
@@ -35,6 +36,7 @@ def _tier4_row(ofl: pd.DataFrame) -> Any:
     require(ofl, "estimate_ofl", "year", "tier", "b_t", "bmsy_t", "status_ratio", "f_ofl")
     tier4 = ofl[ofl.tier.astype(str).str.startswith("4")]
     require(tier4, "estimate_ofl that has a Tier 4 row", "bmsy_t")
+    label_rows(tier4.head(1))
     return tier4.iloc[0]
 
 

@@ -1,4 +1,5 @@
 import pytest
+from helpers import BYCATCH
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
@@ -38,3 +39,23 @@ def test_three_axes_of_the_users_take_all_the_scenarios(golden):
     axes = Figure().subplots(1, 3)
     assert crabgeo.plot_study(golden, ax=axes).axes == list(axes)
     assert len(axes[2].patches) == 3
+
+
+def test_on_a_narrow_page_labels_and_stamps_keep_clear(golden):
+    drawn = crabgeo.plot_study(golden, width=3.5, units="lb")
+    drawn.figure.draw_without_rendering()
+    map_panel, chart = drawn.axes[0], drawn.axes[3]
+    assert chart.yaxis.label.get_window_extent().height <= chart.bbox.height
+    (stamp,) = [text for text in map_panel.texts if text.get_gid() == "stamp"]
+    assert stamp.get_window_extent().y1 < map_panel.bbox.y0 + map_panel.bbox.height / 4
+
+
+def test_one_gears_bycatch_can_be_drawn_by_another_column():
+    table = crabgeo.estimate_bycatch("pibkc", BYCATCH, gear="trawl", zone="pihcz+10nmi")
+    assert "Bycatch by zone: trawl" in texts(crabgeo.plot_bycatch(table))
+
+
+def test_a_table_without_its_notes_is_stamped_by_its_columns():
+    ofl = crabgeo.estimate_ofl("pigkc")
+    ofl.attrs.clear()
+    assert "Exploratory" in texts(crabgeo.plot_control_rule(ofl))

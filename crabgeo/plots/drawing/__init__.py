@@ -12,7 +12,7 @@ from crabgeo.plots.drawing.charts import (
 )
 from crabgeo.plots.drawing.legends import legend_below, legend_beside
 from crabgeo.plots.drawing.look import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PINK, RED, SKY
-from crabgeo.plots.drawing.result import Drawing, drawing, render, require, stamp
+from crabgeo.plots.drawing.result import Drawing, drawing, label_rows, render, require, stamp
 from crabgeo.plots.drawing.weights import weight_text, weight_unit
 from crabgeo.plots.drawing.words import figure_text, interval_label, plain, rounded_text, spoken
 
@@ -35,6 +35,7 @@ __all__ = [
     "figure_text",
     "given_axes",
     "interval_label",
+    "label_rows",
     "legend_below",
     "legend_beside",
     "new_figure",

@@ -13,7 +13,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from crabgeo.base.errors import InputError, OutputError, WrongTypeError
-from crabgeo.base.notes import CONFIDENTIAL, SIMULATED, HasNotes, at_level, collecting, count, note
+from crabgeo.base.notes import (
+    CONFIDENTIAL,
+    SIMULATED,
+    HasNotes,
+    at_level,
+    collecting,
+    count,
+    label,
+    note,
+)
 from crabgeo.base.output import new_file
 from crabgeo.plots.drawing.look import GREY, RED, ignoring_missing_glyphs, in_our_look
 from crabgeo.plots.drawing.png import png_of
@@ -150,6 +159,13 @@ def _labels_of(result: object) -> list[str]:
     return labels
 
 
+def label_rows(rows: pd.DataFrame) -> None:
+    """Stamp a figure with the labels that the rows which it shows have in their columns."""
+    for kind in ("exploratory", "projected"):
+        if kind in rows and rows[kind].eq(True).any():
+            label(f"The figure shows {kind} results.")
+
+
 def stamp(drawn: Drawing, notes: Sequence[str]) -> Drawing:
     """Put the labels among some notes on every panel, so that no crop hides them."""
     labels = " ".join(at_level(notes, "label")).lower()
@@ -164,15 +180,18 @@ def _stamp_panel(ax: Axes, said: list[str]) -> None:
     for earlier in [text for text in ax.texts if text.get_gid() == "stamp"]:
         said = [text for text in _STAMPS.values() if text in said or text in earlier.get_text()]
         earlier.remove()
-    is_small = ax.bbox.width / ax.figure.dpi < 2.5
+    inches = ax.bbox.width / ax.figure.dpi
+    is_small = inches < 2.5
+    # On a tiny map the stamp would hide the stations, which lie to the north-east of deep water.
+    is_low = inches < 1.9 and ax.get_aspect() == 1
     ax.annotate(
         ("\n" if is_small else ", ").join(said),
-        xy=(1, 1),
+        xy=(0, 0) if is_low else (1, 1),
         xycoords="axes fraction",
-        xytext=(-4, -4),
+        xytext=(3, 3) if is_low else (-4, -4),
         textcoords="offset points",
-        ha="right",
-        va="top",
+        ha="left" if is_low else "right",
+        va="bottom" if is_low else "top",
         color=RED,
         size=6.5 if is_small else 7,
         bbox={"facecolor": "white", "edgecolor": RED, "linewidth": 0.6, "pad": 2, "alpha": 0.9},

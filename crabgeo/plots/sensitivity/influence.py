@@ -13,7 +13,18 @@ from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError
 from crabgeo.geo.projection import project_xy, west_longitude
 from crabgeo.plots.basemap import HALO, extent_of, map_axes, map_legend
-from crabgeo.plots.drawing import BLUE, GREY, INK, RED, Where, drawing, plain, require, weight_text
+from crabgeo.plots.drawing import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    Where,
+    drawing,
+    label_rows,
+    plain,
+    require,
+    weight_text,
+)
 from crabgeo.plots.page import Units
 
 _LARGEST_POINTS, _NAMED = 20, 3
@@ -52,6 +63,7 @@ def map_influence(
     <Drawing: 1 panel, 6.5 inches wide>
     """
     require(table, "station_influence", "station", "longitude", "latitude", "ofl_change_t")
+    label_rows(table)
     rows = table.dropna(subset="longitude")
     if rows.empty:
         raise InputError("No station has a position, so there is nothing to map.")

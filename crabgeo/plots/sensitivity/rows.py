@@ -27,6 +27,7 @@ _MAP_SHARE, _OFL_SHARE = 0.24, 0.17  # of the width
 _LEFT, _RIGHT, _GAP, _BESIDE_SERIES, _ABOVE_ROW, _BELOW_ROWS = 0.45, 0.15, 0.2, 0.75, 0.5, 0.45
 _LINE_INCHES, _LETTER_INCHES = 0.19, 0.08
 _LABEL_OFFSET = 0.55  # of a chart's label; left to itself, matplotlib measures every tick
+_FOLDED_OFFSET, _LEAST_WITH_LONG_LABEL = 0.48, 1.1
 _LEAST_WITH_NAMES = 1.9  # on a smaller map they would cover the stations
 _LEAST_ROW, _MOST_ROW = 0.9, 1.9
 
@@ -110,13 +111,15 @@ def draw_rows(
         of_maps += panels.draw_stations(panel, scenario, base)
         _name_row(panel, scenario, table.iloc[scenario.place], sheet)
         tidy(chart)
-        chart.yaxis.set_label_coords(-_LABEL_OFFSET / (chart.bbox.width / chart.figure.dpi), 0.5)
+        _place_label(chart, _LABEL_OFFSET)
         chart.tick_params(labelsize=7.5, length=2)
         chart.xaxis.set_visible(is_last)
         of_charts += panels.draw_series(chart, scenario, level, is_spatial=is_spatial)
         if scenario is not base:
             of_charts += _draw_base(panel, chart, base)
     panels.scale_series(charts, shown)
+    if page().units == "lb" or sheet.row < _LEAST_WITH_LONG_LABEL:
+        _fold_labels(charts)
     axes = [*maps, *charts]
     if sheet.ofl:
         axes.append(bars := sheet.add_ofls())
@@ -128,6 +131,17 @@ def draw_rows(
         of_maps.append(Line2D([], [], linestyle="", label="Slope shapes are approximate"))
     sheet.finish([*of_maps, *of_charts])
     return axes
+
+
+def _fold_labels(charts: Sequence[Axes]) -> None:
+    """Put the unit on a line of its own, lest a label run into the row above."""
+    for chart in charts:
+        chart.set_ylabel(chart.get_ylabel().replace(" (", "\n("), size=7, linespacing=1)
+        _place_label(chart, _FOLDED_OFFSET)
+
+
+def _place_label(chart: Axes, inches: float) -> None:
+    chart.yaxis.set_label_coords(-inches / (chart.bbox.width / chart.figure.dpi), 0.5)
 
 
 def _draw_ground(ax: Axes, extent: Extent, inches: float, *, is_first: bool, is_last: bool) -> None:

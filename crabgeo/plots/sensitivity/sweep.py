@@ -9,7 +9,17 @@ from matplotlib.axes import Axes
 from crabgeo.assessment.comparison import change_column
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError
-from crabgeo.plots.drawing import COLOURS, INK, Where, charts, drawing, legend_below, plain, require
+from crabgeo.plots.drawing import (
+    COLOURS,
+    INK,
+    Where,
+    charts,
+    drawing,
+    label_rows,
+    legend_below,
+    plain,
+    require,
+)
 from crabgeo.plots.page import Units
 from crabgeo.plots.series import one_of_each
 
@@ -58,6 +68,7 @@ def plot_sweep(
     require(table, "compare_boundaries", "boundary", "offset_nmi", *_CURVES)
     if table.offset_nmi.isna().all():
         raise InputError("None of these boundaries is from a sweep.")
+    label_rows(table)
     axes = charts(ax, 2, 2, height=5.2)
     for chart, (column, label) in zip(axes, _CURVES.items(), strict=True):
         draw_curve(chart, table, column, label)

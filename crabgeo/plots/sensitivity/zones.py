@@ -35,7 +35,8 @@ def draw_zone(shares: pd.DataFrame) -> list[Axes]:
     axes = charts(None, 1, len(parts), height=2.9)
     for chart, (rows, draw) in zip(axes, parts, strict=True):
         draw(chart, rows)
-        chart.set_ylim(-0.03, 1.03)
+        chart.set_ylim(-0.03, 1.2)  # with room for a stamp above a share of 100%
+        chart.set_yticks([0, 0.25, 0.5, 0.75, 1])
         chart.yaxis.set_major_formatter(PercentFormatter(1))
     axes[0].set_ylabel(plain(f"Share in {name_text(shares.zone.iloc[0])}", 30, most_lines=2))
     legend_below(axes[0], one_of_each(axes))
