@@ -9,6 +9,7 @@ import pytest
 from helpers import BYCATCH
 
 import crabgeo
+from crabgeo.base.advice import speaking_to_shell
 from crabgeo.base.output import csv_bytes
 
 NASTY = "<b>Blue</b> <script>alert(1)</script> $x^$"
@@ -23,7 +24,8 @@ def test_the_demo_says_simulated_everywhere(demo):
 
 
 def test_the_demos_inputs_give_its_tables_again(demo):
-    again = crabgeo.assess_stock(demo / "stock.toml", demo / "inputs")
+    with speaking_to_shell(True):  # as the notes in the command's tables are worded
+        again = crabgeo.assess_stock(demo / "stock.toml", demo / "inputs")
     for name, table in again.tables.items():
         assert csv_bytes(table) == (demo / f"tables/{name}.csv").read_bytes()
 
@@ -41,8 +43,7 @@ def test_provenance_has_the_version_settings_and_hashes(demo):
     assert (found["crabgeo_version"], found["settings"]["year"]) == (crabgeo.__version__, 2023)
 
 
-@pytest.mark.parametrize("width", [1280, 360])
-def test_the_page_in_a_browser(demo, width):
+def test_the_page_in_a_browser(demo):
     browser = shutil.which("chromium") or shutil.which("chromium-browser")
     if browser is None:
         pytest.skip("Chromium is not installed.")
@@ -51,13 +52,15 @@ def test_the_page_in_a_browser(demo, width):
     with sync_playwright() as playwright:
         offline = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
         page = playwright.chromium.launch(executable_path=browser, args=offline).new_page()
-        page.set_viewport_size({"width": width, "height": 800})
         requests, problems = [], []
         page.on("request", lambda request: requests.append(request.url.split(":")[0]))
         page.on("console", lambda message: problems.append(message.text))
         page.goto((demo / "report.html").as_uri())
         page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        for width in (360, 1280):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            assert page.get_by_text("Overfishing limit (OFL)").bounding_box()["y"] < 800
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         assert page.locator("h2").all_inner_texts()[:4] == [
             "Survey",
@@ -65,7 +68,6 @@ def test_the_page_in_a_browser(demo, width):
             "Tier rules",
             "Sensitivity",
         ]
-        assert page.get_by_text("Overfishing limit (OFL)").bounding_box()["y"] < 800
         with page.expect_download() as download:
             page.click("a[download='ofl.csv']")
         assert download.value.path().read_bytes() == (demo / "tables/ofl.csv").read_bytes()

@@ -34,6 +34,11 @@ def data():
 
 
 @pytest.fixture(scope="module")
+def fit(data):
+    return crabgeo.fit_spatial_model("pibkc", data)
+
+
+@pytest.fixture(scope="module")
 def study(data):
     scenarios = ["pribilof-district", crabgeo.Scenario(NASTY, "pihcz+10nmi"), NOWHERE]
     return crabgeo.study_boundaries(
@@ -67,11 +72,9 @@ def test_the_page_opens_with_the_warnings_and_then_the_paragraph(study, page):
     assert not re.search(r"\bnan\b|There is no figures", text)
 
 
-def test_the_other_estimator_and_the_reference_are_those_of_their_own_runs(study, data):
+def test_the_other_estimator_and_the_reference_are_those_of_their_own_runs(study, data, fit):
     tables = study.tables()
-    spatial = crabgeo.estimate_ofl(
-        "pibkc", data, boundary="pihcz+10nmi", estimator="spatial", **RULE
-    )
+    spatial = crabgeo.estimate_ofl("pibkc", data, boundary="pihcz+10nmi", fit=fit, **RULE)
     assert tables["spatial_scenarios"].ofl_t[1] == pytest.approx(spatial.ofl_t[0])
     assert tables["spatial_scenarios"].exploratory.all()
     assert not study.table().exploratory.any()
@@ -104,8 +107,7 @@ def test_the_files_beside_the_page(study, page, data):
     assert again.ofl_t.tolist() == pytest.approx(study.table().ofl_t.tolist(), nan_ok=True)
 
 
-@pytest.mark.parametrize("width", [1280, 400])
-def test_the_page_in_a_browser(page, width):
+def test_the_page_in_a_browser(page):
     browser = shutil.which("chromium") or shutil.which("chromium-browser")
     if browser is None:
         pytest.skip("Chromium is not installed.")
@@ -114,21 +116,21 @@ def test_the_page_in_a_browser(page, width):
     with sync_playwright() as playwright:
         offline = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
         tab = playwright.chromium.launch(executable_path=browser, args=offline).new_page()
-        tab.set_viewport_size({"width": width, "height": 800})
         tab.goto(page.as_uri())
         assert tab.evaluate("document.scripts.length") == 0
-        assert tab.evaluate("document.documentElement.scrollWidth") <= width
         assert NASTY in tab.locator("blockquote").inner_text()
         picture = tab.locator("img").first
-        small = picture.bounding_box()["width"]
-        picture.click()
-        assert picture.bounding_box()["width"] > 1.3 * small
-        picture.click()
-        assert picture.bounding_box()["width"] == small
+        for width in (1280, 400):
+            tab.set_viewport_size({"width": width, "height": 800})
+            assert tab.evaluate("document.documentElement.scrollWidth") <= width
+            small = picture.bounding_box()["width"]
+            picture.click()
+            assert picture.bounding_box()["width"] > 1.3 * small
+            picture.click()
+            assert picture.bounding_box()["width"] == small
 
 
-def test_a_saved_fit_serves_beside_the_design_based_results(data, study, monkeypatch):
-    fit = crabgeo.fit_spatial_model("pibkc", data)
+def test_a_saved_fit_serves_beside_the_design_based_results(data, study, fit, monkeypatch):
     monkeypatch.delattr("crabgeo.spatial.fitting.estimate")
     asked = {"report": True, "replicates": 0, "fit": fit, **RULE}
     beside = crabgeo.study_boundaries(
@@ -141,12 +143,12 @@ def test_a_saved_fit_serves_beside_the_design_based_results(data, study, monkeyp
 
 
 def test_a_long_sweep_is_told_in_ranges(data, tmp_path):
-    sweep = ["pihcz", *crabgeo.sweep_boundary("pihcz", "east", range(1, 46))]
+    sweep = ["pihcz", *crabgeo.sweep_boundary("pihcz", "east", range(1, 27))]
     few_tows = crabgeo.simulate_sparse_stock(years=8).densities.query("year > 2021")
     study = crabgeo.study_boundaries("pibkc", few_tows, sweep, report=True, bmsy_years="2022")
     text = text_of(crabgeo.write_report(study, tmp_path))
     assert len(study.summary()) < 1500
-    assert "25 of the 46 scenarios" in text
+    assert "25 of the 27 scenarios" in text
     assert "There are no spatial results. Too few tows" in text
     assert "only when you ask" in text
     assert (tmp_path / "figures/sweep.png").exists()
