@@ -107,7 +107,7 @@ def _scale_bar(ax: Axes, extent: Extent) -> None:
     width_nmi = extent.width_m / 1000 / KM_PER_NMI
     nmi = max(length for length in _SCALE_BARS_NMI if length < width_nmi / 4)
     x, y = extent.positions([0.04, 0.04 + nmi / width_nmi], 0.04).T
-    ax.plot(x, y, color=INK, linewidth=1.2, marker="|", markersize=4, zorder=9)
+    ax.plot(x, y, color=INK, linewidth=1.2, marker="|", markersize=4, zorder=9, gid="scale bar")
     ax.annotate(
         f"{nmi} nmi ({nmi * KM_PER_NMI:.0f} km)",
         xy=(x[0], y[0]),

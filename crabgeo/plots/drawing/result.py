@@ -183,7 +183,8 @@ def _stamp_panel(ax: Axes, said: list[str]) -> None:
     inches = ax.bbox.width / ax.figure.dpi
     is_small = inches < 2.5
     # On a tiny map the stamp would hide the stations, which lie to the north-east of deep water.
-    is_low = inches < 1.9 and ax.get_aspect() == 1
+    has_scale_bar = any(line.get_gid() == "scale bar" for line in ax.lines)
+    is_low = inches < 1.9 and ax.get_aspect() == 1 and not has_scale_bar
     ax.annotate(
         ("\n" if is_small else ", ").join(said),
         xy=(0, 0) if is_low else (1, 1),
