@@ -242,12 +242,12 @@ def test_the_tables_give_crabpacks_own_estimates(server, fetch, real, tmp_path, 
     assert found.to_numpy() == pytest.approx(expected.to_numpy(), rel=1e-9)
 
 
-def test_a_limit_and_an_assessment_follow_from_mature_males(mirror, cli, real, tmp_path):
+def test_a_limit_and_a_boundary_study_follow_from_mature_males(mirror, cli, real):
     assert cli("fetch akfin --stock pibkc --mirror", mirror).status == 0
     years = "--bmsy-years 1999-2002"
     ours = row(cli("ofl pibkc crabgeo-data/akfin", years).table, tier="4b")
     theirs = row(cli("ofl pibkc", real / "crabpack/BKC_PRIB_bio.csv", years).table, tier="4b")
     assert (ours.index, ours.simulated) == ("mature_male", True)
     assert ours.ofl_t == pytest.approx(theirs.ofl_t)
-    assert cli("assess pibkc crabgeo-data/akfin --out study", years).status == 0
-    assert (tmp_path / "study/report.html").is_file()
+    study = cli("sensitivity pibkc crabgeo-data/akfin --boundary pibkc-stock-area", years).table
+    assert study.ofl_t.item() == pytest.approx(theirs.ofl_t)

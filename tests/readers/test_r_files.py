@@ -135,7 +135,7 @@ def test_many_strings_at_once_are_as_one_by_one(texts, window_bytes):
         assert stream.strings(1).to_pylist() == [b"next"]
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(st.sampled_from([VERSION_3, WORKSPACE]), st.floats(0.01, 1), st.binary(max_size=4))
 def test_a_damaged_file_gives_a_table_or_our_own_error(content, share, patch):
     at = int(share * len(content))

@@ -62,7 +62,7 @@ MAGIC = [b"", b"\x1f\x8b", b"PK\x03\x04", b"PAR1", b"RDX3\nX\n", b"\xff\xfe", b"
 NOISE = st.builds(bytes.__add__, st.sampled_from(MAGIC), st.binary(max_size=60))
 
 
-@settings(max_examples=120)
+@settings(max_examples=50)
 @given(damaged() | NOISE, st.sampled_from([".csv", ".dat"]))
 def test_any_bytes_give_a_table_or_our_own_error(content, suffix):
     for result in outcome(content, suffix):

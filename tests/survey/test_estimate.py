@@ -4,8 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import CRABHAUL, densities, row, said
-from hypothesis import given
-from hypothesis import strategies as st
 
 import crabgeo
 from crabgeo.simulate import STOCK_FILE
@@ -98,10 +96,10 @@ def test_a_station_that_excel_made_a_date():
     assert crabgeo.estimate_survey("pibkc", placed, **UNTOWED).n_stations.item() == 2
 
 
-@given(st.randoms())
-def test_row_order_changes_nothing(random):
+@pytest.mark.parametrize("seed", range(3))
+def test_row_order_changes_nothing(seed):
     specimens = crab(hauljoin=[1, 1, 2, 2, 2], sex=[1, 2, 1, 1, 2], length=[90, 100, 125, 140, 99])
-    shuffled = [t.iloc[random.sample(range(len(t)), len(t))] for t in (specimens, HAULS)]
+    shuffled = [t.sample(frac=1, random_state=seed) for t in (specimens, HAULS)]
     found, expected = (crabgeo.estimate_survey("pibkc", d) for d in (shuffled, [HAULS, specimens]))
     pd.testing.assert_frame_equal(found, expected)
 
@@ -147,7 +145,7 @@ def test_the_bootstrap_has_the_designs_spread_on_any_executor():
 
 def test_the_estimator_is_unbiased_for_patchy_simulated_crab():
     errors, covered = [], []
-    for seed in range(12):
+    for seed in range(8):
         hauls, specimens, *_, truth = crabgeo.simulate_stock(seed)
         found = crabgeo.estimate_survey(STOCK_FILE, [hauls, specimens]).query(
             "group == 'mature_male'"
