@@ -65,7 +65,7 @@ def test_a_unit_in_a_line_of_text_is_not_overruled_by_a_convention(tmp_path, tex
 
 
 def test_a_workbook_has_titles_too(tmp_path):
-    rows = [["Species: Red King Crab"], ["year", "biomass_t", "cv"], [2022, 150, 0.5]]
+    rows = [["Species: Red King Crab", None, None], ["year", "biomass_t", "cv"], [2022, 150, 0.5]]
     pd.DataFrame(rows).to_excel(tmp_path / "mine.xlsx", header=False, index=False)
     with pytest.raises(crabgeo.InputError, match="has species red king crab"):
         inputs_for(STOCK, tmp_path / "mine.xlsx")
