@@ -119,8 +119,9 @@ class BoundaryStudy(HasNotes):
             ``zone``; ``year``, which for bycatch is a crab year; the ``source``, which is
             ``survey``, ``spatial_model`` or a gear; and ``share_in_zone``, of the biomass or of
             the located bycatch. Bycatch also has ``inside_zone_t``, ``outside_zone_t`` and
-            ``unlocated_t``, which holds any whose place is withheld. The spatial model's rows
-            are ``exploratory``.
+            ``unlocated_t``, which holds any whose place is withheld. ``inside_by_area_t`` is the
+            part of that inside which comes from stat areas that the edge crosses. The spatial
+            model's rows are ``exploratory``.
         """
         if self._findings.zone_shares is None:
             raise InputError("This study has no zone. Name one with --zone.")

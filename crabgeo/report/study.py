@@ -173,7 +173,7 @@ def _pictures(study: BoundaryStudy) -> Iterator[Picture]:
         yield Picture("figures/sweep", "sweep", "What follows as the edge moves outward.", draw)
     if (shares := findings.zone_shares) is not None:
         for number, zone in enumerate(findings.zones[:_MOST_ZONES_DRAWN], 1):
-            draw = partial(_drawn, sensitivity.draw_zone, shares[shares.zone == zone.name])
+            draw = partial(_drawn, sensitivity.draw_zones, shares[shares.zone == zone.name])
             caption = f"The share of the stock and of the bycatch in {name_text(zone.name)}."
             yield Picture(f"figures/zone_{number}", "zones", caption, draw)
 

@@ -59,3 +59,12 @@ def test_a_table_without_its_notes_is_stamped_by_its_columns():
     ofl = crabgeo.estimate_ofl("pigkc")
     ofl.attrs.clear()
     assert "Exploratory" in texts(crabgeo.plot_control_rule(ofl))
+
+
+def test_each_zone_has_a_row_of_charts(blue):
+    zones = ["pihcz", "east-strip"]
+    study = crabgeo.study_boundaries("pibkc", blue, ["assessed"], zones=zones, index="all_male")
+    charts = crabgeo.plot_study(study, by="zone").axes
+    assert [chart.get_ylabel() for chart in charts] == ["Share in PIHCZ", "Share in East Strip"]
+    shares = study.by_zone().query("zone == 'east-strip'").share_in_zone.dropna()
+    assert list(charts[1].lines[0].get_ydata()) == shares.tolist()

@@ -120,7 +120,7 @@ def sensitivity(
             )
         return emit(table, out, (figure, lambda: crabgeo.map_influence(table)))
     _check_outputs(by, replicates, zone, report)
-    if by == "zone" and not (scenarios or report or figure):
+    if by == "zone" and not (scenarios or report):
         scenarios = ["assessed"]  # the standard scenarios would be run, and warned of, for nothing
     options |= {"vary": vary, "replicates": replicates, "level": level, "seed": seed}
     with long_run("Comparing", jobs, scheduler) as run:
@@ -134,7 +134,7 @@ def sensitivity(
     return emit(
         {"boundary": study.table, "year": study.by_year, "zone": study.by_zone}[by](),
         out,
-        (figure, lambda: crabgeo.plot_study(study)),
+        (figure, lambda: crabgeo.plot_study(study, by="zone" if by == "zone" else "boundary")),
         (curve, lambda: crabgeo.plot_sweep(study.table())),
     )
 

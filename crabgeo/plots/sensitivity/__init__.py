@@ -8,12 +8,12 @@ from crabgeo.plots.sensitivity.study import (
     plot_study,
 )
 from crabgeo.plots.sensitivity.sweep import plot_sweep
-from crabgeo.plots.sensitivity.zones import draw_zone
+from crabgeo.plots.sensitivity.zones import draw_zones
 
 __all__ = [
     "draw_comparison",
     "draw_estimates",
-    "draw_zone",
+    "draw_zones",
     "map_influence",
     "plot_boundaries",
     "plot_study",

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import matplotlib as mpl
 import numpy as np
@@ -15,6 +15,7 @@ from crabgeo.assessment.options import ChainOptions
 from crabgeo.assessment.scenarios import Scenarios
 from crabgeo.assessment.study import BoundaryStudy, findings_of, study_boundaries
 from crabgeo.assessment.wording import group_text, name_text
+from crabgeo.base.checks import check_choice
 from crabgeo.base.docs import documented
 from crabgeo.base.notes import at_level, label, note, some
 from crabgeo.base.parallel import Progress
@@ -23,6 +24,7 @@ from crabgeo.plots.page import Units
 from crabgeo.plots.sensitivity.overlay import draw_overlay, is_sweep
 from crabgeo.plots.sensitivity.panels import Shown, shown_of
 from crabgeo.plots.sensitivity.rows import draw_rows
+from crabgeo.plots.sensitivity.zones import draw_zones
 from crabgeo.readers.inputs import Data
 from crabgeo.stocks.stock import StockLike
 
@@ -34,6 +36,7 @@ _MOST_ALTERNATIVES = 5
 def plot_study(
     study: BoundaryStudy,
     *,
+    by: Literal["boundary", "zone"] = "boundary",
     ax: Where = None,
     width: float | None = None,
     units: Units | None = None,
@@ -48,6 +51,8 @@ def plot_study(
     ----------
     study : BoundaryStudy
         From `study_boundaries`.
+    by : {"boundary", "zone"}, default "boundary"
+        ``"zone"`` draws each zone's share of the stock and of the bycatch instead, by year.
     ax : list of matplotlib.axes.Axes, optional
         Three axes, on which to overlay the scenarios' maps, series and OFLs instead.
     {width}
@@ -63,6 +68,9 @@ def plot_study(
     >>> plot_study(study_boundaries("pigkc", boundaries=["assessed", "slope-2"]), width=6.5)
     <Drawing: 5 panels, 6.5 inches wide>
     """
+    check_choice("kind of figure", by, Literal["boundary", "zone"])
+    if by == "zone":
+        return draw_zones(study.by_zone(), ax)
     findings = findings_of(study)
     return draw_estimates(findings.main, findings.draws.level, ax)
 

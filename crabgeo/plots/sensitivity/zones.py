@@ -8,6 +8,7 @@ from matplotlib.ticker import PercentFormatter
 
 from crabgeo.assessment.wording import name_text
 from crabgeo.assessment.zones import SPATIAL_MODEL, SURVEY
+from crabgeo.base import caps
 from crabgeo.base.errors import InputError
 from crabgeo.plots.drawing import (
     BLUE,
@@ -15,6 +16,7 @@ from crabgeo.plots.drawing import (
     INK,
     PINK,
     RED,
+    Where,
     charts,
     legend_below,
     plain,
@@ -24,21 +26,25 @@ from crabgeo.plots.drawing import (
 from crabgeo.plots.series import by_year, one_of_each
 
 
-def draw_zone(shares: pd.DataFrame) -> list[Axes]:
-    """Draw one zone's rows of a study's table of zones."""
+def draw_zones(shares: pd.DataFrame, ax: Where = None) -> list[Axes]:
+    """Draw a study's table of zones, with a row of charts for each zone."""
     known = shares.dropna(subset="share_in_zone")
-    is_stock = known.source.isin([SURVEY, SPATIAL_MODEL])
     if known.empty:
         raise InputError("Neither the stock's share in the zone nor the bycatch's is known.")
+    is_stock = known.source.isin([SURVEY, SPATIAL_MODEL])
     parts = [(known[is_stock], _of_stock), (known[~is_stock], _of_bycatch)]
     parts = [(rows, draw) for rows, draw in parts if len(rows)]
-    axes = charts(None, 1, len(parts), height=2.9)
-    for chart, (rows, draw) in zip(axes, parts, strict=True):
-        draw(chart, rows)
-        chart.set_ylim(-0.03, 1.2)  # with room for a stamp above a share of 100%
-        chart.set_yticks([0, 0.25, 0.5, 0.75, 1])
-        chart.yaxis.set_major_formatter(PercentFormatter(1))
-    axes[0].set_ylabel(plain(f"Share in {name_text(shares.zone.iloc[0])}", 30, most_lines=2))
+    zones = known.zone.unique()
+    caps.PANELS.check(len(zones) * len(parts), "The figure of zones")
+    axes = charts(ax, len(zones), len(parts), height=0.4 + 2.5 * len(zones))
+    for number, zone in enumerate(zones):
+        in_row = axes[number * len(parts) : (number + 1) * len(parts)]
+        for chart, (rows, draw) in zip(in_row, parts, strict=True):
+            draw(chart, rows[rows.zone == zone])
+            chart.set_ylim(-0.03, 1.2)  # with room for a stamp above a share of 100%
+            chart.set_yticks([0, 0.25, 0.5, 0.75, 1])
+            chart.yaxis.set_major_formatter(PercentFormatter(1))
+        in_row[0].set_ylabel(plain(f"Share in {name_text(zone)}", 30, most_lines=2))
     legend_below(axes[0], one_of_each(axes))
     return axes
 
