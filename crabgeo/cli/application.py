@@ -25,6 +25,7 @@ from crabgeo.cli.commands.smooth import smooth
 from crabgeo.cli.commands.spatial import spatial
 from crabgeo.cli.commands.strata import strata
 from crabgeo.cli.commands.survey import survey
+from crabgeo.cli.help import Command
 
 _COMMANDS = (
     demo,
@@ -49,9 +50,14 @@ _COMMANDS = (
     fetch,
 )
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 for _command in _COMMANDS:
-    app.command(epilog="--verbose lists every note on what was used and assumed.")(_command)
+    app.command(cls=Command)(_command)
 app.add_typer(maps.app, name="map")
 
 
@@ -65,7 +71,8 @@ def _top(
 ) -> None:
     """From a boundary to an overfishing limit, for Bering Sea king crab.
 
-    Start with 'crabgeo demo'. Each command has its own --help.
+    Start with 'crabgeo demo'. 'crabgeo COMMAND --help' gives a command's options and an
+    example, whose inputs in crabgeo-data/ come from 'crabgeo fetch'.
     """
     if version or context.invoked_subcommand is None:
         print(f"crabgeo {crabgeo.__version__}" if version else context.get_help())

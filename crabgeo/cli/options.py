@@ -21,39 +21,53 @@ def option(name: str, metavar: str | None, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text)
 
 
-Stock = Annotated[
-    str, typer.Argument(metavar="STOCK", help="pibkc, pigkc, smbkc, pirkc, bbrkc, or a TOML file.")
-]
+_STOCKS = (
+    "pibkc, pigkc or pirkc (Pribilof blue, golden or red king crab), smbkc (St. Matthew blue), "
+    "bbrkc (Bristol Bay red), or a stock file from 'crabgeo init'."
+)
+Stock = Annotated[str, typer.Argument(metavar="STOCK", help=_STOCKS)]
 _FILES = "Tables, or folders of tables. Each is recognised by its columns."
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help=_FILES)]
-AnyFiles = Annotated[list[Path] | None, typer.Argument(metavar="[FILE...]", help=_FILES)]
+Files = Annotated[list[Path], typer.Argument(metavar="FILE", help=_FILES)]
+AnyFiles = Annotated[list[Path] | None, typer.Argument(metavar="FILE", help=_FILES)]
 Columns = Annotated[
-    list[str] | None, option("--column", "OURS=THEIRS", "Take your column for one of ours.")
+    list[str] | None,
+    option("--column", "OURS=THEIRS", "Say which column is which, as biomass_kg=mmb."),
 ]
 Out = Annotated[Path | None, option("--out", "FILE", "Save as .csv, .xlsx, .parquet or .json.")]
 Figure = Annotated[Path | None, option("--figure", "FILE", "Also draw it, as .png, .pdf or .svg.")]
-Level = Annotated[float, option("--level", "P", "The level of the intervals.")]
+Level = Annotated[float, option("--level", "P", "The confidence level of the intervals.")]
 Seed = Annotated[int, option("--seed", "N", "The seed of the random draws.")]
-Jobs = Annotated[int, option("--jobs", "N", "Run in so many processes.")]
+Jobs = Annotated[int, option("--jobs", "N", "Run in N processes at once.")]
 Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "Run on a Dask cluster.")]
-Group = Annotated[str | None, option("--group", "GROUP", "The size and sex group.")]
-Index = Annotated[str | None, option("--index", "GROUP", "The group whose biomass is the series.")]
-Polygons = Annotated[Path | None, option("--polygons", "FILE", "Strata with a 'stratum' field.")]
-StatAreas = Annotated[Path | None, option("--stat-areas", "FILE", "Official stat-area polygons.")]
-Bathymetry = Annotated[
-    Path | None, option("--bathymetry", "FILE", "A GeoTIFF or NetCDF grid of the slope.")
+Group = Annotated[
+    str | None, option("--group", "GROUP", "Which crab, as mature_male or all_female.")
 ]
-Buffer = Annotated[float | None, option("--buffer", "SHARE", "ABC = OFL less this share.")]
+Index = Annotated[
+    str | None, option("--index", "GROUP", "Which crab to go by, as mature_male or all_male.")
+]
+Polygons = Annotated[
+    Path | None, option("--polygons", "FILE", "Polygons of the strata, with a 'stratum' field.")
+]
+StatAreas = Annotated[
+    Path | None,
+    option("--stat-areas", "FILE", "ADF&G's polygons, in place of the built-in cells."),
+]
+Bathymetry = Annotated[
+    Path | None, option("--bathymetry", "FILE", "A GeoTIFF or NetCDF grid of the slope's depths.")
+]
+Buffer = Annotated[
+    float | None, option("--buffer", "SHARE", "Set the ABC this share below the OFL, as 0.25.")
+]
 PStar = Annotated[float | None, option("--p-star", "P", "Set the ABC by P* instead, as 0.49.")]
 
 BOUNDARY_HELP = (
-    "A region, a polygon file or a file of corners. Also FILE#LAYER, FILE#FIELD=VALUE, B+10nmi, "
-    "and several joined by commas."
+    "Use this area in place of the stock's own: a name from 'crabgeo regions', a polygon file or "
+    "a file of corners. Also FILE#LAYER, FILE#FIELD=VALUE, B+10nmi, and several joined by commas."
 )
 
 _Options = dict[str, Any]
 EXCLUDE: _Options = {
-    "exclude": Annotated[str | None, option("--exclude", "B", "Cut this out of the boundary.")]
+    "exclude": Annotated[str | None, option("--exclude", "B", "Cut this area out of the boundary.")]
 }
 AREA: _Options = {
     "boundary": Annotated[
@@ -68,23 +82,40 @@ STRATA: _Options = {
     ],
     "method": Annotated[
         str | None,
-        option("--method", "NAME", "Areas by count of cells (default), clip, measured or domain."),
+        option(
+            "--method",
+            "NAME",
+            "How a boundary cuts the strata: count (whole cells, the default), clip or measured "
+            "(parts of cells), or domain (so that parts add up to the stock).",
+        ),
     ],
     "polygons": Polygons,
     "bathymetry": Bathymetry,
     "depth_breaks": Annotated[
-        str | None, option("--depth-breaks", "M,M,...", "Your own depth zones, with --bathymetry.")
+        str | None,
+        option(
+            "--depth-breaks",
+            "M,M,...",
+            "The edges of your own depth zones, in metres, with --bathymetry.",
+        ),
     ],
     "hot_spots": Annotated[
-        bool, option("--hot-spots", None, "A station of 4 or more hauls is its own stratum.")
+        bool, option("--hot-spots", None, "Make each station of 4 or more hauls its own stratum.")
     ],
     "retow_males": Annotated[
-        str | None, option("--retow-males", "RULE", "Males from the first tow, or both.")
+        str | None,
+        option(
+            "--retow-males",
+            "RULE",
+            "Which tows give the males at a retowed station: first or both.",
+        ),
     ],
     "missing_stations": Annotated[
         str | None,
         option(
-            "--missing-stations", "KIND", "A design station without a row is empty, or untowed."
+            "--missing-stations",
+            "KIND",
+            "What a station is if your table has no row for it: empty (no crab) or untowed.",
         ),
     ],
 }
@@ -92,16 +123,21 @@ BYCATCH: _Options = {
     "stat_areas": StatAreas,
     "confidential": Annotated[
         bool,
-        option("--confidential", None, "Show values of under 3 vessels, and stamp the output."),
+        option("--confidential", None, "Show catch of fewer than 3 vessels, and stamp the output."),
     ],
 }
 SMOOTHING: _Options = {
     "index": Index,
     "zeros": Annotated[
-        str | None, option("--zeros", "RULE", "Surveys without crab: drop, constant or tweedie.")
+        str | None,
+        option(
+            "--zeros",
+            "RULE",
+            "What to do with a survey that caught no crab: drop, constant (0.01 t) or tweedie.",
+        ),
     ],
     "smoother": Annotated[
-        str | None, option("--smoother", "NAME", "random-walk, running-mean or raw.")
+        str | None, option("--smoother", "NAME", "random-walk, running-mean, or raw for none.")
     ],
 }
 RULE: _Options = {
@@ -115,24 +151,46 @@ RULE: _Options = {
     ],
     "estimator": Annotated[
         str | None,
-        option("--estimator", "NAME", "The series: design (default), or the spatial model."),
+        option(
+            "--estimator",
+            "NAME",
+            "Where biomass comes from: design (area-swept, the default) or spatial (the model).",
+        ),
     ],
-    "fit": Annotated[Path | None, option("--fit", "FILE", "A saved fit of the spatial model.")],
+    "fit": Annotated[
+        Path | None, option("--fit", "FILE", "Use this fit from 'crabgeo spatial --save'.")
+    ],
     "size_model": Annotated[
         Path | None, option("--size-model", "FOLDER", "Take status and OFL from this GMACS run.")
     ],
     "unlocated": Annotated[
         str | None,
         option(
-            "--unlocated", "RULE", "Catch without a place: share it by biomass, or keep it whole."
+            "--unlocated",
+            "RULE",
+            "How much of the catch that has no place a boundary gets: share (by its biomass, "
+            "the default) or whole.",
         ),
     ],
-    "bmsy_years": Annotated[str | None, option("--bmsy-years", "YEARS", "As 1980-1984,1990-1997.")],
-    "natural_mortality": Annotated[float | None, option("--natural-mortality", "M", "Per year.")],
+    "bmsy_years": Annotated[
+        str | None,
+        option(
+            "--bmsy-years",
+            "YEARS",
+            "The years whose mean biomass is B_MSY, as 1980-1984,1990-1997.",
+        ),
+    ],
+    "natural_mortality": Annotated[
+        float | None, option("--natural-mortality", "M", "M per year; by default the stock file's.")
+    ],
     "gamma": Annotated[float | None, option("--gamma", "G", "F_MSY = G times M.")],
     "theta_basis": Annotated[
         str | None,
-        option("--theta-basis", "WHEN", "Discards per biomass at mating, or at the fishery."),
+        option(
+            "--theta-basis",
+            "WHEN",
+            "Project discards as a share of the biomass at: mating or fishery.",
+        ),
     ],
 }
 

@@ -54,8 +54,12 @@ def emit(
     table: "pd.DataFrame",
     out: Path | None = None,
     *pictures: tuple[Path | None, Callable[[], "Drawing"]],
+    all_in: Path | None = None,
 ) -> None:
-    """Save or show a table, and save the pictures that were asked for, once all are drawn."""
+    """Save or show a table, and save the pictures that were asked for, once all are drawn.
+
+    ``all_in`` is a file that already holds the whole table, for when a terminal cannot show it.
+    """
     import pandas as pd
 
     from crabgeo.base.output import csv_text, new_file, write_table
@@ -76,7 +80,7 @@ def emit(
     elif sys.stdout.isatty():
         from crabgeo.cli.terminal import show
 
-        show(table)
+        show(table, all_in)
     else:
         emit_text(csv_text(table), None)
 

@@ -5,10 +5,12 @@ import sys
 
 import pandas as pd
 import pytest
+import typer
 from helpers import FAULTS
 
 import crabgeo
 from crabgeo.base.advice import for_caller
+from crabgeo.cli.application import app
 
 
 @pytest.fixture
@@ -42,13 +44,37 @@ def test_a_terminal_gets_labels_warnings_and_a_count(terminal):
     ("command", "answers"),
     [
         ("sensitivity pigkc", ["ofl_t", "ofl_change_t", "74.4"]),
-        ("ofl pibkc", ["ofl_t", "abc_t", "1.16"]),
+        ("ofl pibkc", ["ofl_t", "abc_t", "1.16", "sets_limit"]),
+        ("fetch", ["gmacs-bbrkc-2025", "specimens", "credit"]),
     ],
 )
 def test_a_narrow_terminal_keeps_the_answer(terminal, command, answers):
     shown = re.sub(r"\x1b\[\d+m", "", terminal(command).out)
     assert all(text in shown for text in answers)
     assert max(map(len, shown.splitlines())) <= 80
+
+
+def test_a_terminal_is_shown_how_each_column_was_read(terminal, tmp_path):
+    (tmp_path / "mine.csv").write_text("Year,Biomass (kg),CV,[red]\n2023,150000,0.5,1\n")
+    shown = re.sub(r"\x1b\[\d+m", "", terminal("check pibkc mine.csv").out)
+    assert "mine.csv\nbiomass series; 1 of 1 rows used; 2023" in shown
+    assert re.search(r"Biomass \(kg\) +biomass_t +kg +header", shown)
+    assert "Not read: [red]" in shown
+
+
+def test_the_list_of_commands_cuts_no_summary_short(cli):
+    listed = cli("-h").out.partition("Commands:")[2]
+    assert "sensitivity" in listed
+    assert "...\n" not in listed
+
+
+def test_each_commands_help_ends_with_an_example_that_it_takes(cli):
+    top = typer.main.get_command(app).commands
+    commands = {f"map {name}": each for name, each in top.pop("map").commands.items()} | top
+    for name, command in commands.items():
+        example = cli(name, "--help").out.splitlines()[-1].strip()
+        assert example.startswith(f"crabgeo {name}")
+        command.make_context(name, example.removeprefix(f"crabgeo {name}").split())
 
 
 def test_pounds_apply_to_any_table(cli):

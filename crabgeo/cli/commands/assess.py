@@ -30,14 +30,16 @@ from crabgeo.report.second_process import second_process
 def assess(
     stock: Stock,
     files: AnyFiles = None,
-    out: Annotated[Path | None, option("--out", "DIR", "By default STOCK-assessment.")] = None,
+    out: Annotated[
+        Path | None, option("--out", "DIR", "The folder to write; by default STOCK-assessment.")
+    ] = None,
     buffer: Buffer = None,
     p_star: PStar = None,
     seed: Seed = 0,
     column: Columns = None,
     **options: Any,
 ) -> None:
-    """Run the whole chain, and write a report with its tables and maps."""
+    """Assess a stock, from survey to OFL, and write a report with its tables and maps."""
     with second_process(), progress_bar("Assessing") as progress:
         data = read_with_update(files, column, options)
         result = crabgeo.assess_stock(
@@ -45,4 +47,4 @@ def assess(
         )
         folder = out or f"{Path(stock).stem}-assessment"
         label(f"Wrote {crabgeo.write_report(result, folder, progress=progress)}.")
-    emit(result.tables["ofl"])
+    emit(result.tables["ofl"], all_in=Path(folder, "tables", "ofl.csv"))

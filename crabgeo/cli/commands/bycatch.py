@@ -25,10 +25,11 @@ def bycatch(
     stock: Stock,
     files: AnyFiles = None,
     by: Annotated[
-        str, option("--by", "NAMES", "Any of gear, target, stat_area, zone, group and part.")
+        str,
+        option("--by", "NAMES", "Split by any of gear, target, stat_area, zone, group and part."),
     ] = "",
     calendar_years: Annotated[
-        bool, option("--calendar-years", None, "Instead of crab years.")
+        bool, option("--calendar-years", None, "Go by calendar years, not crab years.")
     ] = False,
     recent_years: Annotated[
         int | None, option("--recent-years", "N", "Give the mean of the last N years.")

@@ -1,5 +1,6 @@
 """``crabgeo check``."""
 
+import sys
 from typing import Any
 
 import typer
@@ -16,13 +17,16 @@ def check(
 ) -> None:
     """Show how each table is read, and run every check on it."""
     from crabgeo.check import check_all
+    from crabgeo.cli.terminal import show_readings
     from crabgeo.readers.inputs import read_what_can_be
 
     check_target(out, TABLES, stock, files, options)
     with collecting() as heard:
         given, unread = read_what_can_be(files, pairs(column, "--column", "OURS=THEIRS"))
         table, refusals = check_all(stock, given, unread, **options)
-        if given.sources:
+        if given.sources and out is None and sys.stdout.isatty():
+            show_readings(table)
+        elif given.sources:
             emit(with_notes(table, heard), out)
     if refusals:
         print_notes([text for text in heard if level_of(text) != "detail"], verbose=False)

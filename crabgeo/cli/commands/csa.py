@@ -20,9 +20,11 @@ def csa(
     fix: Annotated[
         list[str] | None, option("--fix", "NAME=VALUE", "Hold a parameter, as q=1.")
     ] = None,
-    estimate_phi: Annotated[bool, option("--estimate-phi", None, "Otherwise phi is 1.")] = False,
+    estimate_phi: Annotated[
+        bool, option("--estimate-phi", None, "Estimate phi, the recruits' relative catchability.")
+    ] = False,
     lag_years: Annotated[
-        float, option("--lag-years", "T", "From the survey to the fishery.")
+        float, option("--lag-years", "T", "Years from the survey to the fishery.")
     ] = 0.25,
     profile: Annotated[
         str | None, option("--profile", "NAME", "Give the likelihood profile of a parameter.")
@@ -33,10 +35,12 @@ def csa(
         option("--growth", "G,G,...", "Twice: where molting prerecruit-2s go, then prerecruit-1s."),
     ] = None,
     handling_mortality: Annotated[
-        float | None, option("--handling-mortality", "H", "Of prerecruits that are caught.")
+        float | None,
+        option("--handling-mortality", "H", "The share of caught prerecruits that die."),
     ] = None,
     fishery_selectivity: Annotated[
-        str | None, option("--fishery-selectivity", "H2,H1", "Of prerecruit-2s and prerecruit-1s.")
+        str | None,
+        option("--fishery-selectivity", "H2,H1", "The selectivity of each prerecruit stage."),
     ] = None,
     cv: Annotated[
         float | None, option("--cv", "CV", "For survey values without one, in four stages.")

@@ -41,7 +41,7 @@ _TIER_4 = {name: kind for name, kind in RULE.items() if name != "size_model"}
 @with_page(north_up=True)
 @with_options(EXCLUDE, STRATA, _TIER_4, _PUBLIC_BYCATCH)
 def explore(
-    stock: Annotated[str | None, typer.Argument(metavar="[STOCK]", help=_STOCK_HELP)] = None,
+    stock: Annotated[str | None, typer.Argument(metavar="STOCK", help=_STOCK_HELP)] = None,
     files: AnyFiles = None,
     boundary: Annotated[
         list[str] | None,

@@ -13,7 +13,7 @@ from crabgeo.cli.output import emit, progress_bar
 
 def fetch(
     name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="Without it, list them.")
+        str | None, typer.Argument(metavar="NAME", help="The data set. Without one, list them.")
     ] = None,
     out: Annotated[Path | None, option("--out", "DIR", "By default crabgeo-data/NAME.")] = None,
     stock: Annotated[

@@ -22,7 +22,7 @@ from crabgeo.cli.output import LAYERS, TABLES, check_target, emit
 def regions(
     names: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[B...]", help="Regions or any other boundaries, as pihcz+10nmi."),
+        typer.Argument(metavar="B", help="Regions or any other boundaries, as pihcz+10nmi."),
     ] = None,
     out: Annotated[
         Path | None,

@@ -15,7 +15,7 @@ _SOURCES = "Hauls with specimens, a GMACS folder, or the folder of the State's o
 @with_options(AREA, STRATA)
 def harvest(
     stock: Stock,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...|FOLDER", help=_SOURCES)],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help=_SOURCES)],
     mean_weight: Annotated[
         str | None, option("--mean-weight", "WEIGHT", "Of a legal male, as 6.5lb or 2.9kg.")
     ] = None,

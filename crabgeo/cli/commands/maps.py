@@ -15,6 +15,7 @@ from crabgeo.cli.commands.map_options import (
     save_map,
     with_page,
 )
+from crabgeo.cli.help import Command
 from crabgeo.cli.options import (
     AREA,
     BYCATCH,
@@ -30,15 +31,15 @@ from crabgeo.cli.options import (
 )
 from crabgeo.cli.output import PICTURES, check_target
 
-app = typer.Typer(help="Draw one map, as PNG, PDF, SVG, or GeoTIFF for a surface.")
+app = typer.Typer(help="Map regions, strata, density, temperature or bycatch.")
 
 
-@app.command()
+@app.command(cls=Command)
 @with_page(units=False, north_up=True)
 def regions(
     out: Picture,
     names: Annotated[
-        list[str] | None, typer.Argument(metavar="[NAME...]", help="Regions or polygon files.")
+        list[str] | None, typer.Argument(metavar="B", help="Regions or any other boundaries.")
     ] = None,
     polygons: Polygons = None,
     dpi: Dpi = 200,
@@ -49,7 +50,7 @@ def regions(
     save_map(crabgeo.map_regions(names or (), polygons=polygons), out, dpi, credit)
 
 
-@app.command()
+@app.command(cls=Command)
 @with_page(units=False, north_up=True)
 @with_options(AREA, STRATA)
 def strata(
@@ -69,10 +70,10 @@ def strata(
     save_map(crabgeo.map_strata(stock, read(files, column), year=year, **options), out, dpi, credit)
 
 
-app.command()(density)
+app.command(cls=Command)(density)
 
 
-@app.command()
+@app.command(cls=Command)
 @with_page(units=False, north_up=True)
 @with_options(AREA, STRATA)
 def temperature(
@@ -97,7 +98,7 @@ def temperature(
     )
 
 
-@app.command()
+@app.command(cls=Command)
 @with_page(north_up=True)
 @with_options(AREA, BYCATCH)
 def bycatch(

@@ -94,7 +94,7 @@ def sensitivity(
     curve: Annotated[Path | None, option("--curve", "FILE", "Also draw a sweep's curves.")] = None,
     **options: Any,
 ) -> None:
-    """Carry each boundary from strata to OFL. Without any, run the standard scenarios."""
+    """Compare boundaries by biomass, bycatch and OFL. Without any, run the standard scenarios."""
     from crabgeo.assessment.study import names_the_assessed
 
     check_target(out, TABLES, stock, files, boundary, features, zone, options)

@@ -24,7 +24,7 @@ Folder = Annotated[Path, typer.Argument(metavar="FOLDER", help="The folder of a 
 MODEL: dict[str, Any] = {
     "fit": Annotated[bool, option("--fit", None, "Fit anew, by phases, with standard errors.")],
     "standard_errors": Annotated[
-        bool, option("--standard-errors", None, "Compute them at the folder's estimates.")
+        bool, option("--standard-errors", None, "Compute standard errors, without fitting.")
     ],
     "estimates": Annotated[
         Path | None, option("--estimates", "FILE", "Another gmacs.par or Gmacsall.out.")
@@ -67,9 +67,12 @@ def size_model(
         int | None, option("--retrospective", "N", "Refit without the last 1 to N years.")
     ] = None,
     profile: Annotated[
-        str | None, option("--profile", "PARAMETER", "Refit with it held at several values.")
+        str | None,
+        option("--profile", "PARAMETER", "Refit with this parameter held at several values."),
     ] = None,
-    values: Annotated[str | None, option("--values", "X,X,...", "Those of --profile.")] = None,
+    values: Annotated[
+        str | None, option("--values", "X,X,...", "The values that --profile tries.")
+    ] = None,
     seed: Seed = 0,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
@@ -79,7 +82,8 @@ def size_model(
         Path | None, option("--figures", "DIR", "Draw all the model's figures, as .png.")
     ] = None,
     save_estimates: Annotated[
-        Path | None, option("--save-estimates", "FILE", "Keep them, as FOLDER/gmacs.par.")
+        Path | None,
+        option("--save-estimates", "FILE", "Save the estimates, as in FOLDER/gmacs.par."),
     ] = None,
     **options: Any,
 ) -> None:

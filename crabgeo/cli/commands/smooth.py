@@ -27,21 +27,22 @@ from crabgeo.cli.output import PICTURES, TABLES, check_target, emit
 def smooth(
     files: Files,
     end_year: Annotated[
-        int | None, option("--end-year", "Y", "Project, or stop, at this year.")
+        int | None, option("--end-year", "Y", "Leave out later surveys, or project to this year.")
     ] = None,
     level: Level = 0.95,
     process_error: Annotated[
-        str, option("--process-error", "KIND", "Of strata: separate or shared.")
+        str, option("--process-error", "KIND", "With several strata: separate for each, or shared.")
     ] = "separate",
     peels: Annotated[
-        int | None, option("--retrospective", "N", "Give N retrospective fits instead.")
+        int | None, option("--retrospective", "N", "Refit without the last 1 to N surveys.")
     ] = None,
     draws: Annotated[
-        int | None, option("--posterior", "N", "Give N posterior draws instead.")
+        int | None, option("--posterior", "N", "Give N draws of the series from its posterior.")
     ] = None,
     seed: Seed = 0,
     layout: Annotated[
-        str | None, option("--layout", "NAME", "Only convert the series, for rema or admb.")
+        str | None,
+        option("--layout", "NAME", "rema or admb: write the series as that program's input."),
     ] = None,
     column: Columns = None,
     out: Out = None,
@@ -51,7 +52,7 @@ def smooth(
     ] = None,
     **options: Any,
 ) -> None:
-    """Fit a random walk to a series of year, biomass_t and cv."""
+    """Smooth a biomass series: a table of year, biomass_t and cv."""
     layout = layout or ("admb" if out and out.suffix.lower() == ".dat" else None)
     others = sum(choice is not None for choice in (peels, draws, layout))
     if others > 1 or (others and (residuals or "smoother" in options)) or (layout and figure):

@@ -53,8 +53,10 @@ def spatial(
     ] = None,
     table: Annotated[str, option("--table", "NAME", f"{', '.join(_TABLES)}.")] = "index",
     level: Level = 0.95,
-    draws: Annotated[int, option("--draws", "N", "Of --table draws.")] = 1000,
-    peels: Annotated[int, option("--peels", "N", "Of --table retrospective.")] = 5,
+    draws: Annotated[int, option("--draws", "N", "How many draws --table draws gives.")] = 1000,
+    peels: Annotated[
+        int, option("--peels", "N", "How many refits --table retrospective makes.")
+    ] = 5,
     seed: Seed = 0,
     save: Annotated[Path | None, option("--save", "FILE", "Save the fit, as .json.")] = None,
     fit: Annotated[Path | None, option("--fit", "FILE", "Use a saved fit, with no refit.")] = None,

@@ -38,13 +38,17 @@ _NEEDED = ("station densities", "hauls", "specimens", "catch per haul", "strata"
 def survey(
     stock: Stock,
     files: Files,
-    by: Annotated[str, option("--by", "NAMES", "Any of stratum, subarea, size and shell.")] = "",
+    by: Annotated[
+        str, option("--by", "NAMES", "Split by any of stratum, subarea, size and shell.")
+    ] = "",
     bin_mm: Annotated[float, option("--bin-mm", "MM", "The width of a size bin.")] = 5,
     interval: Annotated[
         str, option("--interval", "KIND", "lognormal, normal or bootstrap.")
     ] = "lognormal",
     level: Level = 0.95,
-    replicates: Annotated[int, option("--replicates", "N", "Of the bootstrap.")] = 1000,
+    replicates: Annotated[
+        int, option("--replicates", "N", "The replicates of --interval bootstrap.")
+    ] = 1000,
     seed: Seed = 0,
     layout: Annotated[str, option("--layout", "NAME", f"{', '.join(_LAYOUTS)}.")] = "crabgeo",
     index: Index = None,
