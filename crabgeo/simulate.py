@@ -76,6 +76,9 @@ class Simulation(NamedTuple):
     bycatch: pd.DataFrame
     truth: pd.DataFrame
 
+    def __repr__(self) -> str:
+        return f"Simulation({_rows_of(self._asdict())})"
+
 
 class SparseSimulation(NamedTuple):
     """What `simulate_sparse_stock` gives: a survey of mature males, and the truth.
@@ -99,6 +102,13 @@ class SparseSimulation(NamedTuple):
     densities: pd.DataFrame
     truth: pd.DataFrame
     plots: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return f"SparseSimulation({_rows_of(self._asdict())})"
+
+
+def _rows_of(tables: dict[str, pd.DataFrame]) -> str:
+    return ", ".join(f"{name}: {len(table):,} rows" for name, table in tables.items())
 
 
 @dataclass(frozen=True)

@@ -104,6 +104,24 @@ def test_a_wrong_type_is_named(options, problem):
         crabgeo.estimate_ofl("pibkc", **options)
 
 
+@pytest.mark.parametrize(
+    ("call", "problem"),
+    [
+        (lambda: crabgeo.Scenario("A", corners="no"), "Scenario: corners takes True or False"),
+        (lambda: crabgeo.Scenario("A", boundry="pihcz"), "Did you mean 'boundary'"),
+        (lambda: crabgeo.map_regions().save(3), "Drawing.save: path takes text or a path, not 3"),
+        (lambda: crabgeo.load_stock(crabgeo.read_inputs()), "Stock, text or a path, not an Inputs"),
+    ],
+)
+def test_classes_and_methods_name_a_wrong_type_too(call, problem):
+    with pytest.raises(crabgeo.WrongTypeError, match=problem):
+        call()
+
+
+def test_a_simulation_shows_as_one_line(simulation):
+    assert re.fullmatch(r"Simulation\(hauls: [\d,]+ rows, .*, truth: 20 rows\)", repr(simulation))
+
+
 def test_numpys_numbers_and_lists_pass_for_pythons():
     years = pd.Series([2022, 2023]).to_numpy()
     assert crabgeo.estimate_ofl("pibkc", year=years[0], corners=years[0] > 0).year[0] == 2022

@@ -21,11 +21,14 @@ _IN_WORDS = {
     Mapping: "a dict",
     Callable: "a function",
 }
+_PRIVATE = ("Spelling",)  # types that an argument takes, but that no user has
 
 
 def checking_types(function: Callable[..., Any]) -> Callable[..., Any]:
     """Check each call's arguments against the function's annotations."""
     signature = inspect.signature(function)
+    called = function.__qualname__.removesuffix(".__init__")
+    known = [name for name in signature.parameters if name != "self"]
 
     @wraps(function)
     def wrapper(*args: Any, **kwargs: Any) -> Any:
@@ -33,15 +36,14 @@ def checking_types(function: Callable[..., Any]) -> Callable[..., Any]:
             given = signature.bind(*args, **kwargs).arguments
         except TypeError as error:
             strange = [name for name in kwargs if name not in signature.parameters]
-            names = ", ".join(signature.parameters)
             problem = (
-                unknown("argument", strange[0], signature.parameters)
+                unknown("argument", strange[0], known)
                 if "unexpected" in str(error)
-                else f"{error}. It takes: {names}."
+                else f"{error}. It takes: {', '.join(known)}."
             )
-            raise WrongTypeError(f"{function.__name__}: {problem}") from None
+            raise WrongTypeError(f"{called}: {problem}") from None
         for name, value in given.items():
-            _check_parameter(function.__name__, signature.parameters[name], value)
+            _check_parameter(called, signature.parameters[name], value)
         return function(*args, **kwargs)
 
     return wrapper
@@ -63,8 +65,9 @@ def _check_parameter(function: str, parameter: inspect.Parameter, value: Any) ->
 
 def _check(function: str, name: str, value: Any, kind: Any) -> None:
     if not fits(value, kind):
-        wanted = " or ".join(dict.fromkeys(_words(kind)))
-        shown = repr(value) if isinstance(value, str | Real | None) else f"a {type(value).__name__}"
+        *others, last = dict.fromkeys(_words(kind))
+        wanted = f"{', '.join(others)} or {last}" if others else last
+        shown = repr(value) if isinstance(value, str | Real | None) else _one(type(value).__name__)
         if isinstance(value, list | tuple):
             shown += " of " + " and ".join(sorted({type(each).__name__ for each in value}))
         raise WrongTypeError(f"{function}: {name} takes {wanted}, not {shown}.")
@@ -121,10 +124,13 @@ def _words(kind: Any) -> list[str]:
     if origin is Literal:
         return [repr(choice) for choice in get_args(kind)]
     if isinstance(kind, ForwardRef | str):
-        return [f"a {_name_of(kind)}"]
+        return [_one(_name_of(kind))]
     if origin is Sequence and get_args(kind)[0] in (int, float):
         return ["a list of numbers"]
-    return [
-        _IN_WORDS.get(origin)
-        or f"{'an' if origin.__name__[0] in 'AEIO' else 'a'} {origin.__name__}"
-    ]
+    if origin.__name__ in _PRIVATE:
+        return []
+    return [_IN_WORDS.get(origin) or _one(origin.__name__)]
+
+
+def _one(name: str) -> str:
+    return f"an {name}" if name[0] in "AEIOaeio" else f"a {name}"

@@ -4,6 +4,7 @@ import inspect
 import re
 import textwrap
 from collections.abc import Callable
+from dataclasses import is_dataclass
 from typing import Any, TypeVar, cast
 
 from crabgeo.base.arguments import checking_types
@@ -170,6 +171,8 @@ def documented(thing: _Documented) -> _Documented:
     thing.__doc__ = re.sub(r"^( *)\{(\w+)\}$", filled, thing.__doc__ or "", flags=re.MULTILINE)
     if "**options" not in thing.__doc__:
         thing.__doc__ = re.sub(r"\n\n( *)(?=Other Parameters\n)", _OPTIONS_LINE, thing.__doc__)
+    if isinstance(thing, type) and is_dataclass(thing):
+        thing.__init__ = checking_types(thing.__init__)  # type: ignore[method-assign]
     if not inspect.isfunction(thing):
         return thing
     full, checked = inspect.signature(thing), checking_types(thing)

@@ -96,7 +96,7 @@ class SizeModel(HasNotes):
         Returns
         -------
         DataFrame
-            - ``status``: the columns of `compute_ofl`, then ``f_msy``, ``objective``, ``b0_t``,
+            - ``status``: the columns of `estimate_ofl`, then ``f_msy``, ``objective``, ``b0_t``,
               standard errors and ``max_gradient``.
             - ``biomass``: by crab ``year``, ``mmb_t`` at mating with its 95% interval,
               ``directed_f``, ``retained_t``, ``fishing_mortality_t``, ``male_natural_mortality``,
@@ -114,6 +114,7 @@ class SizeModel(HasNotes):
             raise unknown("table", name, TABLES)
         return with_notes(TABLES[name](self._state), self.notes)
 
+    @documented
     def save_estimates(self, path: str | os.PathLike[str]) -> Path:
         """Write the estimates, so that the model can be run again without a fit.
 

@@ -313,6 +313,7 @@ class SpatialFit:
         total = COLUMNS[self.measure][0]
         return self._labelled(table.rename(columns={"total": total}), area)
 
+    @documented
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the fit, with the tows that it was fitted to, for `load_spatial_fit`.
 

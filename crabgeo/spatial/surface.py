@@ -68,18 +68,35 @@ class Surface(HasNotes):
     (44, 42)
     """
 
-    values: Floats = field(repr=False)
+    values: Floats
     bounds: tuple[float, float, float, float]  # west, south, east, north, in metres
     title: str
     unit: str
     rmse: float
     total: float
     area_swept_total: float
-    notes: list[str] = field(default_factory=list, repr=False)
-    log_sd: Floats | None = field(default=None, repr=False)
+    notes: list[str] = field(default_factory=list)
+    log_sd: Floats | None = None
 
+    def __repr__(self) -> str:
+        height, width = self.values.shape
+        simulated = ", simulated" if SIMULATED in self.notes else ""
+        return f"Surface({self.title}{simulated}: {height} × {width} cells, in {self.unit})"
+
+    @documented
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write a GeoTIFF, with its CRS, nodata value and unit. Any ``log_sd`` is band 2."""
+        """Write a GeoTIFF, with its CRS, nodata value and unit. Any ``log_sd`` is band 2.
+
+        Parameters
+        ----------
+        path : str or path
+            A name that ends in ``.tif``.
+
+        Returns
+        -------
+        pathlib.Path
+            The file written.
+        """
         from rasterio.io import MemoryFile
         from rasterio.transform import from_bounds
 

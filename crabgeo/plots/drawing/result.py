@@ -12,6 +12,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, OutputError, WrongTypeError
 from crabgeo.base.notes import (
     CONFIDENTIAL,
@@ -72,6 +73,7 @@ class Drawing(HasNotes):
         assert figure is not None
         return figure
 
+    @documented
     def save(self, path: str | os.PathLike[str], *, dpi: int = 200, credit: str = "") -> Path:
         """Write the picture to a file.
 
