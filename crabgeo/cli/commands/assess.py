@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import crabgeo
 from crabgeo.base.notes import label
-from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.options import (
     AREA,
     BYCATCH,
@@ -22,6 +21,7 @@ from crabgeo.cli.options import (
     with_options,
 )
 from crabgeo.cli.output import emit, progress_bar
+from crabgeo.cli.picture_options import with_page
 from crabgeo.report.second_process import second_process
 
 

@@ -3,7 +3,6 @@
 from typing import Annotated, Any
 
 import crabgeo
-from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.options import (
     AREA,
     BYCATCH,
@@ -17,6 +16,7 @@ from crabgeo.cli.options import (
     with_options,
 )
 from crabgeo.cli.output import PICTURES, TABLES, check_target, emit
+from crabgeo.cli.picture_options import with_page
 
 
 @with_page()

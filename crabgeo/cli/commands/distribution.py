@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import crabgeo
 from crabgeo.base.errors import InputError
-from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.options import (
     AREA,
     STRATA,
@@ -20,6 +19,7 @@ from crabgeo.cli.options import (
     with_options,
 )
 from crabgeo.cli.output import PICTURES, TABLES, check_target, emit
+from crabgeo.cli.picture_options import with_page
 
 
 @with_page(units=False)

@@ -11,7 +11,6 @@ import typer
 import crabgeo
 from crabgeo.base.errors import InputError, OutputError
 from crabgeo.base.notes import Note, at_level, collecting
-from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.messages import print_notes
 from crabgeo.cli.options import (
     BYCATCH,
@@ -25,6 +24,7 @@ from crabgeo.cli.options import (
     with_options,
 )
 from crabgeo.cli.output import progress_bar
+from crabgeo.cli.picture_options import with_page
 from crabgeo.plots.page import page
 
 if TYPE_CHECKING:

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 import crabgeo
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import label
-from crabgeo.cli.commands.map_options import Credit, Decades, Dpi, Years, save_map, with_page
 from crabgeo.cli.options import (
     AREA,
     STRATA,
@@ -20,6 +19,7 @@ from crabgeo.cli.options import (
     with_options,
 )
 from crabgeo.cli.output import PICTURES, check_target, progress_bar
+from crabgeo.cli.picture_options import Credit, Decades, Dpi, Years, save_map, with_page
 from crabgeo.plots.page import page
 
 _RASTERS = (".tif", ".tiff")

@@ -6,15 +6,6 @@ import typer
 
 import crabgeo
 from crabgeo.cli.commands.map_density import density
-from crabgeo.cli.commands.map_options import (
-    Credit,
-    Decades,
-    Dpi,
-    Picture,
-    Years,
-    save_map,
-    with_page,
-)
 from crabgeo.cli.help import Command
 from crabgeo.cli.options import (
     AREA,
@@ -30,6 +21,15 @@ from crabgeo.cli.options import (
     with_options,
 )
 from crabgeo.cli.output import PICTURES, check_target
+from crabgeo.cli.picture_options import (
+    Credit,
+    Decades,
+    Dpi,
+    Picture,
+    Years,
+    save_map,
+    with_page,
+)
 
 app = typer.Typer(help="Map regions, strata, density, temperature or bycatch.")
 

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING, Annotated, Any
 
 from crabgeo.base.notes import label
-from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.commands.size_model import MODEL, Folder, load
 from crabgeo.cli.options import Figure, Level, Out, Seed, option, with_options
 from crabgeo.cli.output import PICTURES, TABLES, check_target, emit
+from crabgeo.cli.picture_options import with_page
 
 if TYPE_CHECKING:
     from crabgeo.plots.drawing import Drawing

@@ -8,7 +8,6 @@ from crabgeo.base import caps
 from crabgeo.base.checks import check_choice
 from crabgeo.base.errors import InputError, OutputError
 from crabgeo.base.notes import label
-from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.options import (
     BYCATCH,
     EXCLUDE,
@@ -29,6 +28,7 @@ from crabgeo.cli.options import (
     with_options,
 )
 from crabgeo.cli.output import PICTURES, TABLES, check_target, emit
+from crabgeo.cli.picture_options import with_page
 from crabgeo.cli.workers import long_run
 from crabgeo.plots.page import page
 

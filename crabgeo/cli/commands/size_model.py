@@ -8,9 +8,9 @@ import typer
 from crabgeo.base.errors import InputError, unknown
 from crabgeo.base.notes import count, label
 from crabgeo.base.units import T_PER_LB
-from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.options import Figure, Jobs, Out, Scheduler, Seed, numbers, option, with_options
 from crabgeo.cli.output import PICTURES, TABLES, check_target, emit, progress_bar
+from crabgeo.cli.picture_options import with_page
 from crabgeo.cli.workers import long_run
 from crabgeo.plots.page import page
 

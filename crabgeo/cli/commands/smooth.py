@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import crabgeo
 from crabgeo.base.errors import InputError, unknown
-from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.commands.survey import SERIES_LAYOUTS, emit_series
 from crabgeo.cli.options import (
     SMOOTHING,
@@ -20,6 +19,7 @@ from crabgeo.cli.options import (
     with_options,
 )
 from crabgeo.cli.output import PICTURES, TABLES, check_target, emit
+from crabgeo.cli.picture_options import with_page
 
 
 @with_page()

@@ -7,7 +7,6 @@ import crabgeo
 from crabgeo.base.checks import check_draws, normal_quantile
 from crabgeo.base.errors import InputError, OutputError, unknown
 from crabgeo.base.notes import label
-from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.options import (
     AREA,
     STRATA,
@@ -26,6 +25,7 @@ from crabgeo.cli.options import (
     with_options,
 )
 from crabgeo.cli.output import PICTURES, TABLES, check_target, emit, progress_bar
+from crabgeo.cli.picture_options import with_page
 from crabgeo.cli.workers import long_run
 
 if TYPE_CHECKING:

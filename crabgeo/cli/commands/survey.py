@@ -6,7 +6,6 @@ from typing import Annotated, Any
 import crabgeo
 from crabgeo.base.errors import InputError, unknown
 from crabgeo.base.notes import collecting, note
-from crabgeo.cli.commands.map_options import with_page
 from crabgeo.cli.options import (
     AREA,
     STRATA,
@@ -25,6 +24,7 @@ from crabgeo.cli.options import (
     with_options,
 )
 from crabgeo.cli.output import PICTURES, TABLES, check_target, emit, emit_text
+from crabgeo.cli.picture_options import with_page
 from crabgeo.cli.workers import long_run
 
 SERIES_LAYOUTS = ("rema", "admb")

@@ -1,4 +1,4 @@
-"""What the commands that draw share."""
+"""The options of the commands that draw a map or a figure."""
 
 import inspect
 from collections.abc import Callable
