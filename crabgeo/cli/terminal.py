@@ -21,7 +21,7 @@ _NEEDED = (
     "boundary", "policy", "station", "crab_year", "calendar_year", "group", "stratum", "gear",
     "target", "stat_area", "zone", "part", "ofl", "ofl_change", "ofl_change_lower",
     "ofl_change_upper", "abc", "tier", "sets_limit", "status_ratio", "overfished", "overfishing",
-    "ceiling", "biomass", "mmb", "mating", "smoothed", "mortality", "share", "p_overfished",
+    "ceiling", "b", "biomass", "mmb", "mating", "smoothed", "mortality", "share", "p_overfished",
     "area_nmi2", "biomass_cv",
 )  # fmt: skip
 _STAMPS = {"simulated": SIMULATED, "stamp": CONFIDENTIAL}

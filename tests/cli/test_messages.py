@@ -43,7 +43,7 @@ def test_a_terminal_gets_labels_warnings_and_a_count(terminal):
 @pytest.mark.parametrize(
     ("command", "answers"),
     [
-        ("sensitivity pigkc", ["ofl_t", "ofl_change_t", "74.4"]),
+        ("sensitivity pigkc", ["ofl_t", "ofl_change_t", "74.4", " b_t"]),
         ("ofl pibkc", ["ofl_t", "abc_t", "1.16", "sets_limit"]),
         ("fetch", ["gmacs-bbrkc-2025", "specimens", "credit"]),
     ],
