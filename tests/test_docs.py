@@ -37,6 +37,7 @@ def quoted(page):
 )
 def test_a_pages_examples_run_in_order(page, mirror, real, tmp_path, monkeypatch, capsys, request):
     monkeypatch.chdir(tmp_path)
+    shutil.copy(real / "pibkc/bycatch_by_stat_area.csv", "your_bycatch.csv")
     names = {}
     for kind, code in examples(page):
         if kind == "python":

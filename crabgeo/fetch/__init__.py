@@ -1,1 +1,1 @@
-"""Downloads of public data. Nothing else in crabgeo leaves the machine."""
+"""Downloads of public data. Nothing else in crabgeo uses the internet."""
