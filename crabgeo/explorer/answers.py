@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 import shapely
 
+from crabgeo.assessment.caveats import catch_follows_biomass
 from crabgeo.assessment.chain import Result
 from crabgeo.assessment.comparison import Comparison
 from crabgeo.assessment.data import StockData, open_data
@@ -94,6 +95,7 @@ class Answers:
         counted = counted_stations(self.base, result.alternative)
         return {
             "row": row | self._stations_moved(counted),
+            "catch_follows_biomass": catch_follows_biomass(pair),
             "overfished": result.status and result.status.overfished,
             "series": {name: own_years[name] for name in _SERIES},
             "counted": None if counted is None else "".join(np.where(counted, "1", "0").tolist()),

@@ -41,6 +41,19 @@ def test_unchanged_shapes_give_exactly_the_numbers_of_sensitivity(demo_explorer)
         assert row["stations_in"] - row["stations_out"] == row["n_stations"] - table.n_stations[0]
 
 
+def test_the_page_is_told_when_catch_is_only_shared_by_biomass(
+    demo_explorer, serving, blue, tmp_path
+):
+    def is_told(client):
+        pihcz = client.ask("region", name="PIHCZ")
+        return client.ask("result", estimator="design", boundary=pihcz)["catch_follows_biomass"]
+
+    sources = Sources(crabgeo.load_stock("pibkc"), blue, {"index": "all_male"})
+    with serving(sources, tmp_path) as without_places:
+        assert is_told(without_places)
+    assert not is_told(demo_explorer)
+
+
 def test_a_boundary_without_stations_has_a_reason_and_no_ofl(demo_explorer):
     far = demo_explorer.ask("corners", text="54N 178W\n54N 177W\n55N 177W")["boundary"]
     answer = demo_explorer.ask("result", estimator="design", boundary=far)

@@ -12,7 +12,7 @@ export function drawPanel() {
   byId("problem").hidden = !result?.error;
   byId("problem").textContent = result?.error ?? "";
   byId("tiles").replaceChildren(...tiles(result ?? {}, Boolean(current)));
-  byId("split").textContent = current ? split(result?.row) : "This is the base case. Copy it to move its line.";
+  byId("split").textContent = current ? split(result) : "This is the base case. Copy it to move its line.";
   byId("chart-title").textContent = `Biomass of ${described().group}, ${format.units.name}`;
   drawAlternatives();
   drawNotes(result);
@@ -61,11 +61,13 @@ function tiles({ row = {}, overfished }, isAlternative) {
   ];
 }
 
-function split(row) {
+function split(answer) {
+  const row = answer?.row;
   if (row?.ofl_change_t == null) return "";
   if (row.ofl_change_t === 0) return "The OFL is that of the base case.";
   const change = `The OFL changes by ${format.weightChange(row.ofl_change_t)}`;
   if (row.ofl_change_by_catch_t === null) return `${change}.`;
+  if (answer.catch_follows_biomass) return `${change}. Recent catch has no place, and is shared by biomass.`;
   const [survey, caught] = [row.ofl_change_by_survey_t, row.ofl_change_by_catch_t].map(format.weightChange);
   return `${change}: ${survey} through the survey, and ${caught} through the catch.`;
 }
