@@ -56,7 +56,7 @@ class Simulation(NamedTuple):
     Attributes
     ----------
     hauls, specimens : pandas.DataFrame
-        The survey, a row a tow and a row a crab.
+        The survey, with a row for each tow and for each crab.
     removals : pandas.DataFrame
         ``crab_year``, ``retained_t`` and ``retained_number``.
     bycatch : pandas.DataFrame

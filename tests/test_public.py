@@ -118,6 +118,13 @@ def test_classes_and_methods_name_a_wrong_type_too(call, problem):
         call()
 
 
+def test_a_notebook_shows_which_rule_sets_the_limit_and_leaves_the_unknown_empty():
+    shown = crabgeo.assess_stock("pibkc")._repr_html_()
+    assert "sets_limit" in shown
+    assert "NA&gt;" not in shown
+    assert "NA&gt;" not in crabgeo.study_boundaries("pigkc")._repr_html_()
+
+
 def test_a_simulation_shows_as_one_line(simulation):
     assert re.fullmatch(r"Simulation\(hauls: [\d,]+ rows, .*, truth: 20 rows\)", repr(simulation))
 

@@ -40,7 +40,17 @@ if TYPE_CHECKING:
 
 Tables = dict[str, pd.DataFrame]
 _RECENT_YEARS, _PEELS = 5, 5
-_IN_BRIEF = ["year", "tier", "b_t", "bmsy_t", "status_ratio", "ofl_t", "abc_t", "overfishing"]
+_IN_BRIEF = [
+    "year",
+    "tier",
+    "b_t",
+    "bmsy_t",
+    "status_ratio",
+    "ofl_t",
+    "abc_t",
+    "sets_limit",
+    "overfishing",
+]
 
 
 @dataclass(frozen=True)
@@ -120,7 +130,7 @@ def assess_stock(
     progress: Progress | None = None,
     **options: Unpack[ChainOptions],
 ) -> Assessment:
-    """Run the whole chain, with the stock's standard scenarios and the diagnostics.
+    """Assess a stock, from survey and bycatch to the OFL, with standard scenarios and checks.
 
     Parameters
     ----------

@@ -23,7 +23,7 @@ _CHOICES = ("corners", "method", "zeros")
 @documented
 @dataclass(frozen=True)
 class Scenario:
-    """A named boundary or design. What it leaves as None is as in the run as a whole.
+    """A named boundary or survey design. A choice left as None follows the study's options.
 
     Parameters
     ----------

@@ -30,7 +30,7 @@ from crabgeo.readers.inputs import Data
 from crabgeo.stocks.stock import StockLike
 
 By = Literal["boundary", "year"]
-_IN_BRIEF = ["boundary", "n_stations", "biomass_t", "status_ratio", "ofl_t", "ofl_change_t"]
+_IN_BRIEF = ["boundary", "n_stations", "b_t", "status_ratio", "ofl_t", "ofl_change_t"]
 _USUAL_REPLICATES = 200
 _MOST_WITH_USUAL_REPLICATES = 25  # scenarios, which take a second or two each
 

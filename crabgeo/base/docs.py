@@ -37,7 +37,7 @@ hot_spots : bool, default False
 retow_males : {"first", "both"}, optional
     The tows that give the males at a retowed station. By default as in the stock file.
 missing_stations : {"empty", "untowed"}, optional
-    What a station of the design is when no row tells of it."""
+    What a station is if the data have no row for it: towed without crab, or not towed."""
 
 _CONFIDENTIALITY = """\
 stat_areas : path or GeoDataFrame, optional
@@ -59,16 +59,16 @@ fit : SpatialFit or path, optional
 size_model : path, optional
     A GMACS folder. Status and OFL then come from that model, refitted for each boundary.
 unlocated : {"share", "whole"}, default "share"
-    Within a boundary, share out catch that has no place by biomass, or hold it whole.
+    How much of the catch that has no place a boundary gets: its share of the biomass, or all.
 smoother : {"random-walk", "running-mean", "raw"}, optional
-    How the surveys are smoothed. This and the rest replace the stock file's ``[tier4]``.
+    How the surveys are smoothed. This and those below are by default as in the stock file.
 zeros : {"drop", "constant", "tweedie"}, optional
     What the random walk does with a survey that caught no crab.
 bmsy_years : str or list of int, optional
     The years whose mean biomass is B_MSY, as ``"1980-1984,1990-1997"``. A list or tuple names
     each year: ``(1990, 1997)`` is two years, not a range.
 natural_mortality : float, optional
-    M, per year.
+    Natural mortality M, per year.
 gamma : float, optional
     F_MSY as a multiple of M.
 theta_basis : {"mating", "fishery"}, optional

@@ -11,6 +11,9 @@ from crabgeo.base.notes import at_level
 def summary_html(title: str, table: pd.DataFrame, notes: Sequence[str]) -> str:
     """Show a title, a short table, and the notes that must not be missed."""
     said = [*at_level(notes, "label"), *(f"Warning: {text}" for text in at_level(notes, "warning"))]
+    # pandas shows the missing values of whole numbers and booleans as <NA>, whatever it is told.
+    nullable = [name for name in table if table[name].dtype.kind in "ib"]
+    table = table.astype(dict.fromkeys(nullable, object)).fillna(dict.fromkeys(nullable, ""))
     rows = table.to_html(
         index=False,
         max_rows=20,

@@ -14,6 +14,7 @@ from crabgeo.base import caps
 from crabgeo.base.checks import check_draws, normal_quantile
 from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, OutputError, unknown
+from crabgeo.base.notebooks import summary_html
 from crabgeo.base.notes import HasNotes, count, label, note, noted, some, spans, warn, with_notes
 from crabgeo.base.output import new_file
 from crabgeo.base.parallel import Progress
@@ -83,7 +84,7 @@ class SizeModel(HasNotes):
         )
 
     def _repr_html_(self) -> str:
-        return str(self.table().dropna(axis="columns").to_html(index=False))
+        return summary_html(repr(self), self.table().dropna(axis="columns"), self.notes)
 
     def table(self, name: str = "status") -> pd.DataFrame:
         """Give one of the model's tables.
@@ -385,7 +386,7 @@ def described(state: State) -> SizeModel:
     """Wrap a state as a result, and say what a reader should know of it."""
     model = SizeModel(state)
     if model.on_bounds:
-        label(f"On a bound, and so without a standard error: {some(model.on_bounds)}.")
+        label(f"Parameters on a bound, which can have no standard error: {some(model.on_bounds)}.")
     if state.as_gmacs:
         note(
             "As in GMACS, the OFL lets discards that survive deplete the stock during the fishery. "

@@ -3,7 +3,6 @@
 import os
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 from crabgeo.base.arrays import Floats, Ints
 from crabgeo.base.checks import normal_quantile
 from crabgeo.base.docs import documented
+from crabgeo.base.notebooks import summary_html
 from crabgeo.base.notes import SIMULATED, note, noted, spans
 from crabgeo.base.parallel import Progress
 from crabgeo.geo.boundaries import Boundary, BoundaryLike
@@ -85,8 +85,7 @@ class SpatialFit:
     def _repr_html_(self) -> str:
         table = diagnostics.parameter_table(self._fitted, 0.95)
         table = table.drop(columns="gradient").fillna({"held": ""})
-        shown = table.to_html(index=False, na_rep="", float_format="{:.4g}".format)
-        return f"<p>{escape(repr(self)[1:-1])}</p>{shown}"
+        return summary_html(repr(self)[1:-1], table, self.notes)
 
     @documented
     @noted

@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from crabgeo.base.checks import check_choice
+from crabgeo.base.docs import documented
 from crabgeo.base.errors import InputError, unknown
 from crabgeo.geo import grid
 from crabgeo.geo.boundaries import Boundary, BoundaryLike, boundary_files, load_boundary
@@ -23,31 +24,13 @@ MissingStations = Literal["empty", "untowed"]
 _STRAY_DEGREES = 0.35  # early surveys strayed a cell or so from the standard grid
 
 
+@documented
 class DesignOptions(TypedDict, total=False):
     """The keyword arguments of every function that computes strata.
 
-    boundary
-        A region's name, a polygon file or a GeoDataFrame, or a list of them (their union).
-    exclude
-        The same, to cut out.
-    corners
-        False drops the corner stations and merges their strata.
-    method
-        ``"count"``: whole cells, by their nominal position. ``"clip"``: design area × the share
-        of the polygon inside. ``"measured"``: the polygon's own area inside. ``"domain"``: the
-        stock's strata and weights, with the stations outside as zeros, so that parts add up.
-    polygons
-        Strata with a ``stratum`` field: the slope's official ones, or your own.
-    bathymetry
-        A GeoTIFF or NetCDF grid from which to trace the slope strata.
-    depth_breaks
-        Your own limits of the slope's depth zones, in metres.
-    hot_spots
-        Make each station with four or more hauls a stratum of its own.
-    retow_males
-        Take males at a retowed station from the ``"first"`` tow, or from ``"both"``.
-    missing_stations
-        What a station of the design is when no row tells of it: ``"empty"`` or ``"untowed"``.
+    Parameters
+    ----------
+    {design_options}
     """
 
     boundary: BoundaryLike | None

@@ -143,7 +143,10 @@ def posterior_paths(
     """Draw σ by quadrature, then for each σ a whole path of biomass."""
     check_draws(draws, seed)
     if zeros == "tweedie":
-        raise InputError("Exact draws need the lognormal model. Choose zeros drop or constant.")
+        raise InputError(
+            "P* and the posterior cannot be computed with Tweedie zeros. Give --zeros drop or "
+            "--zeros constant."
+        )
     model, random = Differences(treat_zeros(series, zeros)), np.random.default_rng(seed)
     log_weight = -misfit(_SIGMAS**2, model.noise, model.values)
     weight = np.exp(log_weight - log_weight.max())

@@ -77,6 +77,10 @@ def test_each_commands_help_ends_with_an_example_that_it_takes(cli):
         command.make_context(name, example.removeprefix(f"crabgeo {name}").split())
 
 
+def test_smooth_says_that_it_takes_no_stock(cli):
+    assert "takes a table, not a stock. 'crabgeo init pibkc DIR'" in cli("smooth pibkc").err
+
+
 def test_pounds_apply_to_any_table(cli):
     assert cli("ofl pibkc --units lb").table.ofl_mlb[1] == pytest.approx(0.002556, abs=1e-6)
     assert "mortality_mlb" in cli("bycatch pibkc --units lb").table

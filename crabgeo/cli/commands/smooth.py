@@ -53,6 +53,7 @@ def smooth(
     **options: Any,
 ) -> None:
     """Smooth a biomass series: a table of year, biomass_t and cv."""
+    _refuse_a_stock(files[0])
     layout = layout or ("admb" if out and out.suffix.lower() == ".dat" else None)
     others = sum(choice is not None for choice in (peels, draws, layout))
     if others > 1 or (others and (residuals or "smoother" in options)) or (layout and figure):
@@ -81,4 +82,15 @@ def smooth(
             out,
             (figure, lambda: crabgeo.plot_fit(table)),
             (residuals, lambda: crabgeo.plot_residuals(table)),
+        )
+
+
+def _refuse_a_stock(file: Path) -> None:
+    """Most commands start with a stock, so say that this one does not."""
+    from crabgeo.stocks.stock import built_in_stocks
+
+    if str(file) in built_in_stocks() and not file.exists():
+        raise InputError(
+            f"smooth takes a table, not a stock. 'crabgeo init {file} DIR' copies any published "
+            "series as survey.csv, and 'crabgeo survey' makes one from survey data."
         )
