@@ -17,6 +17,7 @@ from crabgeo.base.settings import Settings, Share, Years
 from crabgeo.geo import grid
 from crabgeo.geo.boundaries import Boundary, boundary_files, load_boundary
 from crabgeo.geo.spelling import Spelling, parse_boundary
+from crabgeo.readers.files import read_bytes
 from crabgeo.readers.inputs import Inputs, read_inputs
 from crabgeo.readers.values import is_stat_area
 from crabgeo.stocks.adopted import Adopted, one_for_each_year
@@ -288,11 +289,20 @@ def files_of(stock: Stock) -> list[Path]:
 def published(stock: Stock, table: str) -> Inputs:
     """Read one of the stock's own tables, which gives no tables if its file names none."""
     name = getattr(stock.tables, table)
+    if not name:
+        return Inputs()
+    path = beside(stock, name)
     with collecting(alone=True):
-        inputs = read_inputs(beside(stock, name)) if name else Inputs()
-    if name and not inputs.of(_KINDS[table]):
+        inputs = _table_in(path, read_bytes(path)) if path.is_file() else read_inputs(path)
+    if not inputs.of(_KINDS[table]):
         raise InputError(f"{name}, the stock's {table} table, is not one of {_KINDS[table]}.")
     return inputs
+
+
+@lru_cache(maxsize=16)
+def _table_in(path: Path, _content: bytes) -> Inputs:
+    """Read a file only once while its content stays the same."""
+    return read_inputs(path)
 
 
 def built_in_stocks() -> list[str]:

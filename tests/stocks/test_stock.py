@@ -1,6 +1,7 @@
 import shutil
 import tomllib
 
+import pandas as pd
 import pytest
 import shapely
 from helpers import FAULTS, FILES, layer
@@ -121,3 +122,11 @@ def test_adopted_limits_are_found_by_year():
     assert superseded_by(crabgeo.load_stock("pibkc")) is None
     for entry in bristol.adopted[:4]:
         assert entry.abc_t == pytest.approx(entry.ofl_t * (1 - bristol.abc_buffer), abs=5)
+
+
+def test_an_edit_to_a_stocks_table_is_seen_at_once(tmp_path):
+    stock, table = crabgeo.init_stock("pibkc", tmp_path), tmp_path / "pibkc/survey.csv"
+    before = crabgeo.estimate_ofl(stock).bmsy_t[0]
+    rows = pd.read_csv(table)
+    rows.assign(biomass_t=rows.biomass_t * 2).to_csv(table, index=False)
+    assert crabgeo.estimate_ofl(stock).bmsy_t[0] > 2 * before
