@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Literal, Unpack
 
 import numpy as np
@@ -161,8 +161,8 @@ class _Rows:
         """Give one bootstrap replicate's abundance and biomass, for each row of `table`."""
         weights = bootstrap_weights(self.survey.strata.frame, seed, number)
         return np.hstack([
-            [self._totals(group, name, weights).total[self._cells(group)] for name in _MEASURES]
-            for group in self.survey.samples.groups.values()
+            [self._totals(group, each, weights).total[self._cells[name]] for each in _MEASURES]
+            for name, group in self.survey.samples.groups.items()
         ])  # fmt: skip
 
     def _totals(self, group: Densities, measure: str, weights: Floats | None = None) -> Totals:
@@ -172,7 +172,11 @@ class _Rows:
             self.sums
         )
 
-    def _cells(self, group: Densities) -> tuple[np.ndarray, np.ndarray]:
+    @cached_property
+    def _cells(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        return {name: self._cells_of(group) for name, group in self.survey.samples.groups.items()}
+
+    def _cells_of(self, group: Densities) -> tuple[np.ndarray, np.ndarray]:
         """Index the labels of the years when a group is known, by the classes that it ever has."""
         rows = np.flatnonzero(self.labels.year.isin(group.counted | group.weighed))
         classes = self.survey.samples.classes
@@ -185,7 +189,7 @@ class _Rows:
         self, name: str, group: Densities, level: float, interval: Interval
     ) -> pd.DataFrame:
         strata, samples = group.within(self.survey.strata), self.survey.samples
-        cells = rows, columns = self._cells(group)
+        cells = rows, columns = self._cells[name]
         labels = self.labels.iloc[rows].reset_index(drop=True)
         labels.insert(1, "group", name)
         size, n_classes = len(strata.area_nmi2) + 1, len(samples.classes)
