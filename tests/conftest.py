@@ -2,6 +2,7 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the crabgeo command does
 
+import gc
 import io
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,8 @@ import crabgeo
 from crabgeo.cli import run
 
 pytest_plugins = ["mirror"]
+
+gc.set_threshold(50_000)  # with so many libraries loaded, frequent collections are slow
 
 # An example can be a whole assessment, so one that fails is reported as it is, not shrunk.
 settings.register_profile(

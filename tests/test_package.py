@@ -48,10 +48,11 @@ def test_a_wheel_holds_every_file_and_works_offline(tmp_path):
     data = {f"data/{name}" for name in files_in(ROOT / "data")}
     assert files_in(target / "crabgeo") == files_in(ROOT / "crabgeo") | data
     environment = os.environ | {"PYTHONPATH": str(target)}
-    command = "assess", "pibkc", "--out", "out"
+    command = "assess", "pigkc", "--out", "out"
     run(sys.executable, "-c", OFFLINE, *command, cwd=tmp_path, env=environment)
     assert pd.read_csv(tmp_path / "out/tables/ofl.csv").ofl_t.gt(0).all()
     assert (tmp_path / "out/maps/strata.png").exists()
+    assert "exploratory" in (tmp_path / "out/report.html").read_text("utf-8")
 
 
 def test_it_installs_from_git(tmp_path):

@@ -75,10 +75,11 @@ def test_the_page_in_a_browser(demo):
         assert problems == []
 
 
-def test_golden_king_crab_from_specimens_to_a_report(cli, real, tmp_path):
-    assert cli("assess pigkc", real / "slope", "--out golden").status == 0
-    assert pd.read_csv(tmp_path / "golden/tables/ofl.csv").ofl_t.round(1).tolist() == [79.2, 92.8]
-    assert "exploratory" in (tmp_path / "golden/report.html").read_text("utf-8")
+def test_golden_king_crab_from_specimens_to_an_assessment(slope):
+    assert crabgeo.assess_stock("pigkc", slope).tables["ofl"].ofl_t.round(1).tolist() == [
+        79.2,
+        92.8,
+    ]
 
 
 def test_users_text_stays_text_and_withheld_values_stay_out(tmp_path):
