@@ -2,13 +2,16 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 _INTERRUPTED = 130  # what a shell gives for Ctrl-C
 
 try:
     import signal
+    from functools import cache
     from glob import glob
+
+    import typer
 
     from crabgeo.base.advice import speaking_to_shell
     from crabgeo.base.errors import CrabgeoError
@@ -25,7 +28,7 @@ def run(arguments: Sequence[str]) -> int:
     words = [word for word in arguments if word != "--verbose"]
     try:
         with speaking_to_shell(), collecting() as heard:
-            status = app(words, prog_name="crabgeo", standalone_mode=False)
+            status = _command_line()(words, prog_name="crabgeo", standalone_mode=False)
     except CrabgeoError as error:
         return _fail(str(error))
     except MemoryError:
@@ -38,6 +41,12 @@ def run(arguments: Sequence[str]) -> int:
     if not status:
         print_notes(heard, verbose="--verbose" in arguments)
     return int(status or 0)
+
+
+@cache
+def _command_line() -> Callable[..., int | None]:
+    """Build the parser once, however many commands are run."""
+    return typer.main.get_command(app)
 
 
 def _fail(message: str) -> int:
