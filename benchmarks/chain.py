@@ -46,7 +46,7 @@ def spatial_boundaries(folder: Path) -> Iterator[Row]:
     if not REAL.is_dir():
         return
     options = "--index", "all_male", "--estimator", "spatial"
-    run = partial(command, "sensitivity", "pibkc", REAL / "pibkc", *options, repeats=2)
+    run = partial(command, "sensitivity", "pibkc", REAL / "pibkc", *options)
     one = run("--boundary", "pribilof-district")
     many = run(*_alternatives(folder)["a file"])
     yield Row(

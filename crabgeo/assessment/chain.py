@@ -12,7 +12,7 @@ import numpy as np
 from crabgeo.assessment.estimators import Estimator
 from crabgeo.assessment.index import Index
 from crabgeo.assessment.scenarios import Alternative
-from crabgeo.base.arrays import Floats, ratio
+from crabgeo.base.arrays import Floats, among, ratio
 from crabgeo.base.errors import CrabgeoError
 from crabgeo.base.notes import collecting, label, level_of, note, spans, warn
 from crabgeo.fishery.account import Account
@@ -241,13 +241,13 @@ class Chain:
     def _warn_of_partial_surveys(self, index: Index, mating: Mating) -> None:
         area = index.area_nmi2[index.year <= self.year]
         years = index.year[index.year <= self.year]
-        listed = np.isin(years, list(self.stock.survey.partial_areas_nmi2))
+        listed = among(years, list(self.stock.survey.partial_areas_nmi2))
         if np.isnan(area).all():
-            partial = listed & np.isin(years, index.observed.year)
+            partial = listed & among(years, index.observed.year)
         else:
             covered = area / np.nanmax(area)
             partial = (covered < _FULLY_SURVEYED) | (listed & (covered < 0.999))
-        partial &= np.isin(years, mating.removals.year[mating.in_bmsy])
+        partial &= among(years, mating.removals.year[mating.in_bmsy])
         if partial.any():
             warn(
                 f"B_MSY takes in {spans(years[partial])}, when only part of the area was surveyed, "

@@ -133,7 +133,8 @@ def share_inside(pieces: Any, areas_km2: Floats, boundary: Geometry) -> Floats:
     """Give the share of each piece's area that lies inside a boundary."""
     shapely.prepare(boundary)
     share = shapely.covers(boundary, pieces).astype(float)
-    cut = shapely.intersects(boundary, pieces) & (share == 0)
+    cut = share == 0
+    cut[cut] = shapely.intersects(boundary, pieces[cut])
     if cut.any():
         share[cut] = area_km2(shapely.intersection(pieces[cut], boundary)) / areas_km2[cut]
     # Rounding leaves slivers along an edge that two shapes share.

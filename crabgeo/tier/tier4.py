@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from crabgeo.base.arrays import Bools, Floats, Ints, ratio
+from crabgeo.base.arrays import Bools, Floats, Ints, among, ratio
 from crabgeo.base.errors import InputError
 from crabgeo.base.notes import note, spans, warn
 from crabgeo.stocks.rules import Tier4Rule
@@ -180,7 +180,7 @@ def _bmsy_years(smoothed: Smoothed, mating: Floats, rule: Tier4Rule, is_part: bo
     if rule.bmsy_years is None:
         wanted = known & ~projected & (years >= (rule.bmsy_from or 0))
     else:
-        wanted = np.isin(years, rule.bmsy_years, kind="table")
+        wanted = among(years, rule.bmsy_years)
         if outside := set(rule.bmsy_years) - set(years.tolist()):
             said = f"The B_MSY years {spans(outside)} are outside the series, {spans(years)}"
             if not is_part or max(outside) > years[-1]:
