@@ -11,6 +11,9 @@ from crabgeo.stocks.stock import Stock
 
 _PLACES = ("station", "stat_area", "nmfs_area", "longitude", "hauljoin", "haul")
 _OF_ALL_CRAB = ("biomass series", "station densities", "catch per haul")
+# The State's surveys and the industry's do not measure what NMFS's trawl does.
+_OF_OTHER_GEAR = re.compile(r"(?<![a-z])(pots?|adf&?g|bsfrf)(?![a-z])", re.IGNORECASE)
+_NORTHERN_SURVEY = re.compile(r"nbs|143|northernbering.*")
 
 
 def warn_of_remarks(source: Source, stock: Stock) -> None:
@@ -64,10 +67,18 @@ def _other_sex(source: Source, _: Stock) -> Iterator[tuple[str, str]]:
 
 
 def _other_survey(source: Source, stock: Stock) -> Iterator[tuple[str, str]]:
-    if source.kind != "biomass series":
+    if source.kind not in ("biomass series", "size composition"):
         return
     for where, text in source.remarks:
         is_of_survey = re.search("survey|srvy", where, re.IGNORECASE)
-        named = owners.survey_named(text)
-        if is_of_survey and named not in ("", "either", stock.survey.kind):
+        if is_of_survey and _is_another_survey(text, stock):
             yield where, f"another survey ({text})"
+
+
+def _is_another_survey(name: str, stock: Stock) -> bool:
+    if _OF_OTHER_GEAR.search(name):
+        return True
+    if _NORTHERN_SURVEY.fullmatch(header_key(name)):
+        # Its hauls are shelf hauls, and go by place, but its estimates are of another area.
+        return owners.district_name(stock.survey.district or "") != "NS"
+    return owners.survey_named(name) not in ("", "either", stock.survey.kind)

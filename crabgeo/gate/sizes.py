@@ -1,5 +1,6 @@
 """Sizes that cannot be right, which nearly always mean another unit or an unrecorded value."""
 
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ _LIGHTEST_MEAN_KG = 0.005  # a mean of 2 kg, read in too small a unit, comes out
 _MOST_UNWEIGHED = 20  # so many small crab may round to a weight of 0
 _FAR_OFF = 100  # times the published figure; no stock has changed so much between two surveys
 _LARGEST_STOCK_T = 2e6
+_OF_SURVEYS = ("hauls", "station densities", "biomass series", "size composition")
 _UNIT_ADVICE = "Check the units, and name them in the headers, as in biomass_kg."
 
 
@@ -38,6 +40,7 @@ _AMOUNTS = {
 
 def of_possible_size(source: Source, stock: Stock) -> Source:
     """Refuse what cannot be, warn of what hardly can, and make a false zero unknown."""
+    _warn_of_years_to_come(source)
     if source.kind == "specimens":
         _check_specimens(source, stock)
     if source.kind in ("pot lengths", "size composition"):
@@ -53,6 +56,15 @@ def of_possible_size(source: Source, stock: Stock) -> Source:
         return source
     _compare_with_published(own, stock)
     return _without_false_zeros(source, own.rows)
+
+
+def _warn_of_years_to_come(source: Source) -> None:
+    """Point to a survey in the future: a slip that would move the year assessed."""
+    if source.kind not in _OF_SURVEYS or "year" not in source.rows:
+        return
+    years = source.rows.year
+    if (to_come := years > date.today().year).any():
+        warn(f"{source.name} has a survey in {spans(years[to_come])}, which is still to come.")
 
 
 def _check_specimens(source: Source, stock: Stock) -> None:

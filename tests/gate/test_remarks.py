@@ -43,13 +43,20 @@ def test_a_title_that_speaks_of_others_is_a_warning(tmp_path, title, warning):
         ({"Management Area": "Bristol Bay"}, "district BB"),
         ({"maturity": "immature"}, "immature crab"),
         ({"survey": "BSS"}, "another survey"),
+        ({"survey": "NBS"}, "another survey"),
+        ({"survey_name": "ADF&G pot"}, "another survey"),
     ],
 )
 def test_so_is_an_unread_column_of_one_value(column, warning):
     assert warned(inputs_for(STOCK, series(200, 300, first=2018).assign(**column)), warning)
 
 
-def test_so_is_a_header_that_was_mapped():
+@pytest.mark.parametrize("name", ["EBS", "NMFS trawl", "Eastern Bering Sea shelf", "spot check"])
+def test_the_stocks_own_survey_is_no_warning(name):
+    assert not warned(inputs_for(STOCK, series(200, 300, first=2018).assign(survey=name)))
+
+
+def test_a_mapped_header_that_speaks_of_others_is_a_warning():
     table = series(200, 300, first=2018).rename(columns={"biomass_t": "FEMALE_MAT"})
     read = crabgeo.read_inputs(table, columns={"biomass_t": "FEMALE_MAT"})
     assert warned(inputs_for(STOCK, read), "'FEMALE_MAT' speaks of females")

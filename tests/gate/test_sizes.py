@@ -13,6 +13,11 @@ def admitted(stock, *data):
     return inputs_for(crabgeo.load_stock(stock), list(data))
 
 
+def test_a_survey_in_the_future_is_a_warning():
+    assert warned(admitted("pibkc", series(200, 300, first=2123)), "2123–2124, which is still to")
+    assert not warned(admitted("pibkc", series(200, 300, first=2023)))
+
+
 def test_a_mean_crab_of_two_tonnes_is_refused():
     table = pd.read_csv(FAULTS / "cpue_kg_per_nmi2.csv")
     table = table.rename(columns={"CPUE": "number_per_nmi2", "CPUE_KG": "biomass_t_per_nmi2"})
