@@ -26,6 +26,7 @@ RELEASES = ROOT / "tests/data/releases"
 # Commands whose columns are recorded, besides those of the earlier releases.
 RUNS = [
     "check pigkc slope",
+    "spatial pibkc pibkc --index all_male",
     "size-model gmacs/smbkc",
     "size-model gmacs/smbkc --table biomass",
     "project gmacs/smbkc --years 2 --replicates 10",
