@@ -13,7 +13,6 @@ _PLACES = ("station", "stat_area", "nmfs_area", "longitude", "hauljoin", "haul")
 _OF_ALL_CRAB = ("biomass series", "station densities", "catch per haul")
 # The State's surveys and the industry's do not measure what NMFS's trawl does.
 _OF_OTHER_GEAR = re.compile(r"(?<![a-z])(pots?|adf&?g|bsfrf)(?![a-z])", re.IGNORECASE)
-_NORTHERN_SURVEY = re.compile(r"nbs|143|northernbering.*")
 
 
 def warn_of_remarks(source: Source, stock: Stock) -> None:
@@ -78,7 +77,7 @@ def _other_survey(source: Source, stock: Stock) -> Iterator[tuple[str, str]]:
 def _is_another_survey(name: str, stock: Stock) -> bool:
     if _OF_OTHER_GEAR.search(name):
         return True
-    if _NORTHERN_SURVEY.fullmatch(header_key(name)):
+    if owners.is_northern_survey(name):
         # Its hauls are shelf hauls, and go by place, but its estimates are of another area.
         return owners.district_name(stock.survey.district or "") != "NS"
     return owners.survey_named(name) not in ("", "either", stock.survey.kind)

@@ -44,9 +44,10 @@ _DISTRICTS = {
     "ALL": r"all|total|alldistricts|ebs|easternberingsea",
 }
 # NMFS's names and numbers for its surveys. The slope survey is in the eastern Bering Sea too.
+_NORTHERN_SURVEY = r"143|nbs|northernbering.*"
 _SURVEYS = {
     "slope": r"bss|78|.*slope.*",
-    "shelf": r"98|143|nbs|.*shelf.*|northernbering.*",
+    "shelf": rf"98|.*shelf.*|{_NORTHERN_SURVEY}",
     "elsewhere": r"goa|ai|47|52|.*gulfofalaska.*|.*aleutian.*",
     "either": r"ebs|easternbering.*",
 }
@@ -100,6 +101,11 @@ def survey_named(text: str) -> str:
     """Tell whether a name is of the "shelf" or "slope" survey, of "either", or of "elsewhere"."""
     key = header_key(text)
     return next((kind for kind, names in _SURVEYS.items() if re.fullmatch(names, key)), "")
+
+
+def is_northern_survey(text: str) -> bool:
+    """Tell whether a name is of the shelf survey's part in the northern Bering Sea."""
+    return re.fullmatch(_NORTHERN_SURVEY, header_key(text)) is not None
 
 
 def species_within(text: str) -> list[str]:
