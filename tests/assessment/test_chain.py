@@ -110,6 +110,8 @@ def test_the_spatial_model_to_tier_4(blue):
     assert (four.b_t, four.tier, four.exploratory) == (pytest.approx(53.9, rel=0.01), "4c", True)
     saved = crabgeo.estimate_ofl("pibkc", index="all_male", fit=fit)
     assert saved.bmsy_t[0] == pytest.approx(5888, rel=0.01)
+    steps = crabgeo.management_table("pibkc", kind="mating", index="all_male", fit=fit)
+    assert steps.set_index("year").mating_t[2023] == pytest.approx(41.1, rel=0.01)
 
 
 def test_joint_draws_give_p_star_and_intervals(sparse):
